@@ -1,0 +1,1 @@
+"""Files and downloads to canonical tables; markets; contract calendars; cleaning."""

@@ -1,0 +1,1 @@
+"""Plot plumbing, one module to a topic. Each function returns a matplotlib figure."""
