@@ -1,0 +1,131 @@
+"""European option prices and Greeks: Black-76, Black-Scholes and Bachelier.
+
+Every function broadcasts its arguments. Rates are continuously compounded annual decimals, `years` is the time to
+expiry, and `is_call` is True for a call and False for a put. A missing input gives a missing result.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr
+
+Array = NDArray[np.float64]
+
+HIGHEST_RATE = 0.5
+
+
+@dataclass(frozen=True)
+class Greeks:
+    """An option's sensitivities.
+
+    `delta` and `gamma` are per point of the forward, `vega` is per 1.00 of volatility, and `theta` is the change in
+    value per year that passes with the forward fixed.
+    """
+
+    delta: Array
+    gamma: Array
+    vega: Array
+    theta: Array
+
+
+def black_price(
+    forward: ArrayLike, strike: ArrayLike, years: ArrayLike, rate: ArrayLike, vol: ArrayLike, is_call: ArrayLike
+) -> Array:
+    """Price of a European option on a forward or future (Black 1976).
+
+    `vol` is an annual decimal. With no time or no volatility left, the price is the discounted intrinsic value.
+    """
+    f, k, t, v = _not_negative(forward=forward, strike=strike, years=years, vol=vol)
+    sign, spread = option_sign(is_call), v * np.sqrt(t)
+    d1 = _standardised(np.log(f / k), spread) + spread / 2
+    return np.exp(-checked_rate(rate) * t) * (sign * f * ndtr(sign * d1) - sign * k * ndtr(sign * (d1 - spread)))
+
+
+def black_greeks(
+    forward: ArrayLike, strike: ArrayLike, years: ArrayLike, rate: ArrayLike, vol: ArrayLike, is_call: ArrayLike
+) -> Greeks:
+    """The derivatives of `black_price`. Gamma and theta are NaN where no time is left."""
+    price = black_price(forward, strike, years, rate, vol, is_call)
+    f, k, t, r, v, sign = np.broadcast_arrays(
+        *(np.asarray(a, dtype=float) for a in (forward, strike, years, rate, vol)), option_sign(is_call)
+    )
+    spread, discount = v * np.sqrt(t), np.exp(-r * t)
+    d1 = _standardised(np.log(f / k), spread) + spread / 2
+    density = discount * normal_density(d1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return Greeks(
+            delta=sign * discount * ndtr(sign * d1),
+            gamma=density / (f * spread),
+            vega=f * density * np.sqrt(t),
+            theta=r * price - f * density * v / (2 * np.sqrt(t)),
+        )
+
+
+def black_scholes_price(
+    spot: ArrayLike,
+    strike: ArrayLike,
+    years: ArrayLike,
+    rate: ArrayLike,
+    vol: ArrayLike,
+    is_call: ArrayLike,
+    dividend: ArrayLike = 0.0,
+) -> Array:
+    """Price of a European option on a spot asset with a continuous `dividend` yield (Black-Scholes-Merton).
+
+    This is `black_price` at the forward `spot * exp((rate - dividend) * years)`.
+    """
+    s, t = _not_negative(spot=spot, years=years)
+    forward = s * np.exp((checked_rate(rate) - checked_rate(dividend, "dividend")) * t)
+    return black_price(forward, strike, t, rate, vol, is_call)
+
+
+def bachelier_price(
+    forward: ArrayLike, strike: ArrayLike, years: ArrayLike, rate: ArrayLike, vol: ArrayLike, is_call: ArrayLike
+) -> Array:
+    """Price of a European option on a normally distributed forward (Bachelier 1900).
+
+    `vol` is the normal volatility, in price points per square root of a year. Forward and strike may be negative.
+    """
+    t, v = _not_negative(years=years, vol=vol)
+    gain = option_sign(is_call) * (np.asarray(forward, dtype=float) - np.asarray(strike, dtype=float))
+    spread = v * np.sqrt(t)
+    d = _standardised(gain, spread)
+    return np.exp(-checked_rate(rate) * t) * (gain * ndtr(d) + spread * normal_density(d))
+
+
+def normal_density(x: Array) -> Array:
+    return np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi)
+
+
+def checked_rate(rate: ArrayLike, name: str = "rate") -> Array:
+    """`rate` as an array, refused if it is so large that it must be a percentage."""
+    values = np.asarray(rate, dtype=float)
+    too_large = np.abs(values) > HIGHEST_RATE
+    if too_large.any():
+        first = values[too_large][0]
+        raise ValueError(f"{name} {first:g} looks like a percentage: give it as a decimal, {first / 100:g}")
+    return values
+
+
+def option_sign(is_call: ArrayLike) -> Array:
+    """+1 for a call and -1 for a put."""
+    flags = np.asarray(is_call)
+    # Both "put" and -1 are truthy, and would be priced as calls.
+    if flags.dtype != bool and not np.isin(flags, (0, 1)).all():
+        raise ValueError("is_call must be True for a call and False for a put")
+    return 2.0 * flags.astype(bool, copy=False) - 1.0
+
+
+def _not_negative(**named: ArrayLike) -> list[Array]:
+    arrays = [np.asarray(value, dtype=float) for value in named.values()]
+    for name, values in zip(named, arrays, strict=True):
+        if (values < 0).any():
+            raise ValueError(f"{name} must not be negative, but has the value {np.nanmin(values):g}")
+    return arrays
+
+
+def _standardised(distance: Array, spread: Array) -> Array:
+    """`distance / spread`, with its limit where the spread is zero."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(distance == 0, 0.0, distance / spread)

@@ -1,0 +1,35 @@
+"""Choosing each day's near-month, at-the-money option."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from helpers.options.model_free import require_columns
+
+
+def at_the_money(
+    chains: pd.DataFrame,
+    roll_days: int = 3,
+    max_distance: float = np.inf,
+    *,
+    forward: str = "forward",
+    require: Sequence[str] = (),
+) -> pd.DataFrame:
+    """The row of `chains` for each date's near month and the strike closest to its forward, indexed by date.
+
+    The near month is the first expiry with at least `roll_days` trading days left (`days_left`). `forward` names the
+    column that strikes are compared with, and a tie goes to the lower strike. Only strikes within `max_distance`
+    points of it count, and only those with a value in every column of `require`. A date with no such strike is left
+    out: it never falls back on a later expiry.
+
+    Tseng (2005, section 3.1.2) and Chen (2005) roll with three days left and allow 50 points.
+    """
+    require_columns(chains, ["date", "expiry", "strike", "days_left", forward, *require])
+    if not (roll_days >= 0 and max_distance >= 0):
+        raise ValueError(f"roll_days and max_distance must not be negative, but are {roll_days} and {max_distance}")
+    alive = chains[chains["days_left"] >= roll_days]
+    near = alive[alive["expiry"] == alive.groupby("date")["expiry"].transform("min")].dropna(subset=list(require))
+    near = near.assign(_distance=(near["strike"] - near[forward]).abs())
+    nearest = near[near["_distance"] <= max_distance].sort_values(["date", "_distance", "strike"])
+    return nearest.drop_duplicates("date").drop(columns="_distance").set_index("date")
