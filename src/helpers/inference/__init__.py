@@ -1,0 +1,19 @@
+"""Regressions with robust errors, comparisons of forecasts, and tests for structural breaks."""
+
+from helpers.inference.comparison import LossDifference, diebold_mariano, forecast_losses, model_confidence_set
+from helpers.inference.monthly import lan_summary, lan_table, monthly_sample
+from helpers.inference.regression import Regression, WaldTest, forecast_regressions, regress
+
+__all__ = [
+    "LossDifference",
+    "Regression",
+    "WaldTest",
+    "diebold_mariano",
+    "forecast_losses",
+    "forecast_regressions",
+    "lan_summary",
+    "lan_table",
+    "model_confidence_set",
+    "monthly_sample",
+    "regress",
+]

@@ -1,0 +1,178 @@
+"""Least squares with robust standard errors, and Wald tests on its coefficients."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+from statsmodels.regression.linear_model import OLS
+from statsmodels.stats.stattools import durbin_watson
+
+COVARIANCES = {"ols": "nonrobust", "white": "HC0", "hc3": "HC3", "newey-west": "HAC"}
+
+
+@dataclass(frozen=True)
+class WaldTest:
+    """A chi-square `statistic` with `df` degrees of freedom, one for each restriction, and its `pvalue`."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
+@dataclass(frozen=True)
+class Regression:
+    """A fitted regression. Coefficients are indexed by "const" and then the regressors' names.
+
+    `rmse` is the root of the residual sum of squares over n - k: the error of the fitted line, not of a forecast.
+    `lags` is the number of Newey-West lags, and 0 for the other covariances. P-values are asymptotic and two-sided.
+    """
+
+    coef: pd.Series
+    cov: pd.DataFrame
+    resid: pd.Series
+    adj_r2: float
+    rmse: float
+    durbin_watson: float
+    n: int
+    lags: int
+
+    @property
+    def se(self) -> pd.Series:
+        """Standard errors."""
+        return pd.Series(np.sqrt(np.diag(self.cov)), index=self.coef.index)
+
+    @property
+    def t(self) -> pd.Series:
+        """Each coefficient over its standard error."""
+        return self.coef / self.se
+
+    @property
+    def p(self) -> pd.Series:
+        """P-values of each coefficient being zero."""
+        return pd.Series(2 * stats.norm.sf(self.t.abs()), index=self.coef.index)
+
+    def wald(self, null: Mapping[str, float]) -> WaldTest:
+        """Test jointly that the named coefficients take the given values, as in {"const": 0, "atm": 1}."""
+        names = self._known(list(null))
+        gap = self.coef[names].to_numpy() - np.array(list(null.values()))
+        return _wald(gap, self.cov.loc[names, names].to_numpy())
+
+    def equal_slopes(self, first: str, second: str) -> WaldTest:
+        """Test that two coefficients are equal."""
+        names = self._known([first, second])
+        contrast = np.array([[1.0, -1.0]])
+        cov = self.cov.loc[names, names].to_numpy()
+        return _wald(contrast @ self.coef[names].to_numpy(), contrast @ cov @ contrast.T)
+
+    def _known(self, names: list[str]) -> list[str]:
+        if not names or len(set(names)) < len(names) or not set(names) <= set(self.coef.index):
+            raise ValueError(f"A test needs distinct coefficients from {list(self.coef.index)}, not {names}.")
+        return names
+
+
+def _wald(gap: np.ndarray, cov: np.ndarray) -> WaldTest:
+    statistic = float(gap @ np.linalg.solve(cov, gap))
+    return WaldTest(statistic, len(gap), float(stats.chi2.sf(statistic, len(gap))))
+
+
+def _lags(n: int, horizon: int, lags: int | None) -> int:
+    if lags is None:
+        lags = max(int(4 * (n / 100) ** (2 / 9)), 2 * (horizon - 1))
+    if lags < horizon - 1:
+        raise ValueError(f"A target of {horizon} days needs at least {horizon - 1} Newey-West lags, not {lags}.")
+    if lags >= n:
+        raise ValueError(f"{lags} Newey-West lags need more than {n} observations.")
+    return lags
+
+
+def _complete_rows(y: ArrayLike, X: ArrayLike | None) -> tuple[pd.Series, pd.DataFrame]:
+    """The target and the design matrix, constant first, on the rows where nothing is missing."""
+    labelled = isinstance(y, pd.Series) and isinstance(X, pd.Series | pd.DataFrame)
+    target = pd.Series(y, dtype=float)
+    design = pd.DataFrame(index=target.index) if X is None else pd.DataFrame(X, dtype=float)
+    design.columns = [f"x{name + 1}" if isinstance(name, int) else name for name in design.columns]
+    if "const" in design:
+        raise ValueError("Leave the constant out of X: the regression adds its own.")
+    if labelled:
+        target, design = target.align(design, join="inner", axis=0)
+    elif len(target) != len(design):
+        raise ValueError(f"y has {len(target)} rows and X has {len(design)}.")
+    values = np.column_stack([target, np.ones(len(target)), design])
+    if np.isinf(values).any():
+        raise ValueError("The data hold an infinite value; the log of a zero volatility is the usual cause.")
+    keep = ~np.isnan(values).any(axis=1)
+    index = target.index[keep]
+    return pd.Series(values[keep, 0], index), pd.DataFrame(values[keep, 1:], index, ["const", *design.columns])
+
+
+def regress(
+    y: ArrayLike, X: ArrayLike | None = None, cov: str = "newey-west", lags: int | None = None, horizon: int = 1
+) -> Regression:
+    """Regress `y` on a constant, which is added here, and the columns of `X`.
+
+    Pandas inputs are matched by index, and rows with a missing value are dropped; lags count the rows that remain.
+    Unnamed columns become x1, x2 and so on. `cov` is "ols", "white" (White 1980, HC0), "hc3" (its small-sample
+    version) or "newey-west" (Bartlett weights 1 - j / (lags + 1), no prewhitening, no n / (n - k) factor).
+
+    `horizon` is the number of rows that each target spans. Fewer than horizon - 1 `lags` are refused. The default is
+    the larger of floor(4 (n / 100)^(2/9)) and 2 (horizon - 1), doubled because Bartlett weights fade early.
+    """
+    if cov not in COVARIANCES:
+        raise ValueError(f"cov must be one of {list(COVARIANCES)}, not {cov!r}.")
+    if horizon < 1:
+        raise ValueError(f"The horizon must be at least 1, not {horizon}.")
+    if cov != "newey-west" and (lags or horizon > 1):
+        raise ValueError(f'Lags and overlapping targets need cov="newey-west", not {cov!r}.')
+    target, design = _complete_rows(y, X)
+    n, k = design.shape
+    if n < k + 2:
+        raise ValueError(f"{k} coefficients need at least {k + 2} complete observations, and there are {n}.")
+    if np.ptp(target) == 0:
+        raise ValueError("The target is constant, so there is nothing to explain.")
+    # Columns of unit length keep the rank check and the fit independent of the data's units.
+    scale = np.linalg.norm(design, axis=0)
+    if not scale.all() or np.linalg.matrix_rank(scaled := design.to_numpy() / scale) < k:
+        raise ValueError(f"One of {list(design.columns[1:])} is constant, or a combination of the others.")
+    lags = _lags(n, horizon, lags) if cov == "newey-west" else 0
+    options = {"maxlags": lags, "use_correction": False} if cov == "newey-west" else None
+    fit = OLS(target.to_numpy(), scaled, hasconst=True).fit(cov_type=COVARIANCES[cov], cov_kwds=options)
+    return Regression(
+        coef=pd.Series(fit.params / scale, design.columns),
+        cov=pd.DataFrame(fit.cov_params() / np.outer(scale, scale), design.columns, design.columns),
+        resid=pd.Series(fit.resid, target.index),
+        adj_r2=float(fit.rsquared_adj),
+        rmse=float(np.sqrt(fit.mse_resid)),
+        durbin_watson=float(durbin_watson(fit.resid)),
+        n=n,
+        lags=lags,
+    )
+
+
+def forecast_regressions(
+    realized: pd.Series,
+    forecasts: pd.DataFrame,
+    beside: str | None = None,
+    cov: str = "newey-west",
+    horizon: int = 1,
+) -> pd.DataFrame:
+    """Regress `realized` on each column of `forecasts` in turn, all on the days that every column covers.
+
+    Alone, these are Mincer and Zarnowitz's (1969) regressions. With `beside`, that column joins each of the others,
+    which makes them encompassing regressions. One row a forecast: const, slope and (with `beside`) beside, each with
+    its t-value as const_t and so on, then adj_r2, rmse, n and lags. `cov` and `horizon` are as in `regress`.
+    """
+    if beside is not None and beside not in forecasts:
+        raise ValueError(f"{beside!r} is not one of the forecasts {list(forecasts.columns)}.")
+    forecasts = forecasts.dropna()
+    shared: Sequence[str] = [] if beside is None else [beside]
+    rows = {}
+    for name in forecasts.columns.drop(shared):
+        fit = regress(realized, forecasts[[*shared, name]], cov=cov, horizon=horizon)
+        row = {}
+        for key, coef, t in zip(["const", *["beside"] * len(shared), "slope"], fit.coef, fit.t, strict=True):
+            row |= {key: coef, f"{key}_t": t}
+        rows[name] = row | {"adj_r2": fit.adj_r2, "rmse": fit.rmse, "n": fit.n, "lags": fit.lags}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
