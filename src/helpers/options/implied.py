@@ -5,7 +5,8 @@ distance x = |ln(F/K)| and the undiscounted time value over sqrt(F K). Black's f
 
     b(s) = exp(-x/2) N(s/2 - x/s) - exp(x/2) N(-s/2 - x/s),    s = vol * sqrt(years).
 
-Bachelier's model gives a first guess of s, and Halley's method on ln b(s) usually needs one or two steps from there.
+Bachelier's model gives a first guess of s, usually within 0.1%. From there, one step of Householder's method (Newton's,
+with two more derivatives) on ln b(s) reaches full accuracy. The few options that need more steps get them.
 """
 
 import numpy as np
@@ -16,13 +17,15 @@ from helpers.options.black import Array, checked_rate, normal_density, option_si
 
 ACCURACY = 1e-10
 BLOCK = 8192  # options solved together: few enough for the intermediate arrays to stay in the processor's cache
-MAX_STEPS = 50
+MAX_STEPS = 30
+SMALLEST = 1e-300  # near this, the terms of Black's formula underflow
 
-# In Bachelier's model, x / value depends only on h = x / s, so one short table inverts it for every option.
-# The two columns are chosen to be nearly proportional, which suits linear interpolation.
-_H = 37 * np.linspace(0, 1, 64) ** 2.5
-_VALUE_OVER_S = normal_density(_H) - _H * ndtr(-_H)
-_TABLE = np.sqrt(np.log1p(_H / _VALUE_OVER_S)), _VALUE_OVER_S + _H
+# In Bachelier's model, value = s g(h) with h = x / s. So x / value depends on h alone, and one table inverts it for
+# every option: it gives (value + x) / s at evenly spaced values of ln(1 + x / value) ** (1/4).
+TABLE_STEP = 5e-4
+_H = np.append(0, np.geomspace(1e-4, 37, 2000))
+_G = normal_density(_H) - _H * ndtr(-_H)
+_TABLE = np.interp(np.arange(TABLE_STEP / 2, 5.2, TABLE_STEP), np.log1p(_H / _G) ** 0.25, _G + _H)
 
 
 def implied_vol(
@@ -74,38 +77,44 @@ def _invert(price: Array, forward: Array, strike: Array, years: Array, rate: Arr
     time_value = undiscounted - np.maximum(sign * (forward - strike), 0)
     possible = (time_value > 0) & (time_value < np.minimum(forward, strike)) & (years > 0)
     x, unit = np.abs(np.log(forward / strike)), np.sqrt(forward * strike)
-    s = _solve(x, np.where(possible, time_value / unit, np.nan))
+    value = np.where(possible, time_value / unit, np.nan)
+    s = _refine(x, value, _first_guess(x, value))
 
     root_years = np.sqrt(years)
-    rounding_error = np.finfo(float).eps * undiscounted / (unit * _slope(x, s) * root_years)
+    last_digit = np.finfo(float).eps * undiscounted / unit + SMALLEST
+    rounding_error = last_digit / (_slope(x, s) * root_years)
     return np.where(rounding_error < ACCURACY / 2, s / root_years, np.nan)
 
 
-def _solve(x: Array, value: Array) -> Array:
-    """The s at which b(s) equals `value`."""
-    s = (value + x) / np.interp(np.sqrt(np.log1p(x / value)), *_TABLE)
-    s *= 1 + s * s / (24 + 8 * (x / s) ** 2)  # the leading difference between Black's model and Bachelier's
-    active = np.flatnonzero(s > 0)
-    for _ in range(MAX_STEPS):
-        before = s[active]
-        step = _halley_step(x[active], before, value[active])
-        s[active] = before + step
-        # Each step cubes the relative error, so after one this small there is nothing left to gain.
-        active = active[np.abs(step) > 2e-5 * np.minimum(before, 1)]
-        if active.size == 0:
-            break
-    s[active] = np.nan
-    return s
+def _first_guess(x: Array, value: Array) -> Array:
+    """Bachelier's s, raised by a close fit to the leading difference between his model and Black's."""
+    row = np.sqrt(np.sqrt(np.log1p(x / value))) / TABLE_STEP
+    s = (value + x) / _TABLE.take(row.astype(int), mode="clip")
+    h = x / s
+    return s + s * s * s / (24 + 4 * h + 8 * h * h)
 
 
-def _halley_step(x: Array, s: Array, value: Array) -> Array:
-    """Newton's step towards ln b(s) = ln value, adjusted for curvature. The log keeps tiny prices well scaled."""
+def _refine(x: Array, value: Array, s: Array, steps: int = MAX_STEPS) -> Array:
+    """The s at which b(s) equals `value`, from a guess."""
+    if steps == 0:
+        return np.full_like(s, np.nan)
     h, growth = x / s, np.exp(x / 2)
     b = ndtr(s / 2 - h) / growth - ndtr(-s / 2 - h) * growth
-    slope = _slope(x, s) / b
-    newton = np.log(value / b) / slope
-    curvature = h * h / s - s / 4 - slope  # second derivative of ln b over the first
-    return newton / np.maximum(1 + newton * curvature / 2, 0.5)
+
+    # The first derivative of ln b, and the second and third as multiples of it. Logs keep tiny prices well scaled.
+    first = _slope(x, s) / b
+    second = h * h / s - s / 4 - first
+    third = second * (second - first) - 3 * (h / s) ** 2 - 0.25
+    newton = np.log(value / b) / first
+    speed_up = (1 + newton * second / 2) / (1 + newton * (second + newton * third / 6))
+    step = newton * np.clip(speed_up, 0.5, 2)  # far from the root, stay close to Newton's step
+
+    # A step takes the relative error to its fourth power, so after a small one there is nothing left to gain.
+    again = np.flatnonzero(np.abs(step) > 1e-3 * np.minimum(s, 1))
+    s = s + step
+    if again.size:
+        s[again] = _refine(x[again], value[again], s[again], steps - 1)
+    return s
 
 
 def _slope(x: Array, s: Array) -> Array:
