@@ -35,7 +35,8 @@ def variance_regimes(returns: pd.Series, shortest: int = 63, penalty: float | No
     long as twice the log-likelihood rises by more than `penalty`. The mean is the same throughout, and no regime is
     under `shortest` returns. The default penalty is BIC's price for a date and a variance, 2 log n, times
     (kurtosis - 1) / 2, the factor by which fat tails inflate the likelihood ratio. It makes no allowance for
-    volatility clustering. The whole sample is used, so the regimes are hindsight and no forecast.
+    volatility clustering. Cutting once at a time can miss a short regime between two that are alike. The whole sample
+    is used, so the regimes are hindsight and no forecast.
     """
     values = returns.to_numpy(dtype=float)
     n = len(values)
