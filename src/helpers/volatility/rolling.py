@@ -1,0 +1,128 @@
+"""The one loop that turns a model into out-of-sample forecasts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from tqdm.auto import tqdm
+
+from helpers.volatility.garch import FAMILY, Garch
+from helpers.volatility.model import Estimate, Model
+from helpers.volatility.simple import Ewma, Historical, RandomWalk
+
+MODELS: dict[str, Model] = {
+    "hv": Historical(),
+    "ewma": Ewma(),
+    **{name: Garch(name) for name in FAMILY},
+    "rw": RandomWalk(),
+}
+# Each block of refits starts cold and is one task. Blocks are counted from the first origin, so that neither the
+# number of workers nor the last origin has any effect on a forecast.
+REFITS_PER_BLOCK = 110
+
+
+@dataclass(frozen=True)
+class RollingForecasts:
+    """The result of `rolling_forecasts`.
+
+    `forecasts` has columns origin, horizon and vol: the annual decimal root of the mean variance expected over the
+    `horizon` days after `origin`. `fits` has a row per origin: the parameters in use, then `days` (in the window),
+    `refitted` (on this day), and the latest fit's `loglik`, `converged` and `retried`.
+    """
+
+    forecasts: pd.DataFrame
+    fits: pd.DataFrame
+
+
+def rolling_forecasts(
+    data: pd.Series | pd.DataFrame,
+    model: str | Model,
+    start: Any,
+    end: Any = None,
+    *,
+    window: int = 1000,
+    scheme: Literal["rolling", "expanding", "fixed"] = "rolling",
+    refit: int = 1,
+    horizons: Sequence[int] = (1, 5, 22),
+    progress: bool = False,
+) -> RollingForecasts:
+    """Forecasts made at the close of each day from `start` to `end`, using nothing after that close.
+
+    `model` is a `Model` or a name. On decimal log returns: hv, ewma, garch, garch_t, gjr_t, egarch, egarch_t, garji,
+    garji_full. On annual realized volatility: rw, har, arfima. On two columns, realized then implied volatility: iv.
+
+    `scheme` rolling fits the last `window` days (all there are, if fewer); expanding keeps the first window's first
+    day; fixed is expanding, but estimates only once. Parameters are estimated at every `refit`-th origin, starting
+    from the previous estimate, and the forecast takes in each new day regardless.
+
+    Rows count as consecutive trading days. Missing values before the first observation are dropped, and later ones
+    are an error. A failed warm fit is tried again cold; if that fails too, the last good parameters of its block of
+    110 refits stay in use (the failed fit's own, if there are none) and `converged` is false.
+    """
+    model = _resolve(model)
+    horizons = tuple(horizons)
+    if scheme not in ("rolling", "expanding", "fixed"):
+        raise ValueError(f"scheme must be rolling, expanding or fixed, not {scheme!r}")
+    if not horizons or any(not isinstance(n, int | np.integer) or n < 1 for n in (window, refit, *horizons)):
+        raise ValueError(f"window, refit and horizons must be positive whole numbers: {window}, {refit}, {horizons}")
+    if not (data.index.is_monotonic_increasing and data.index.is_unique):
+        raise ValueError("the dates must be in order, with none repeated")
+    complete = pd.DataFrame(data).notna().all(axis=1).to_numpy()
+    data = data.loc[np.maximum.accumulate(complete)].loc[:end]
+    values = data.to_numpy(dtype=float)
+    ends = np.arange(len(data))[data.index.slice_indexer(start)] + 1
+    if not len(ends):
+        raise ValueError(f"there are no observations from {start} to {end or 'the end'}")
+    begins = np.maximum((ends if scheme == "rolling" else np.full_like(ends, ends[0])) - window, 0)
+    if (days := ends[0] - begins[0]) < model.minimum:
+        first = data.index[ends[0] - 1]
+        raise ValueError(f"{model} needs a window of at least {model.minimum} days and has {days} at {first}")
+    if len(gaps := begins[0] + np.nonzero(~np.isfinite(values[begins[0] :]))[0]):
+        raise ValueError(f"the value at {data.index[gaps[0]]} is missing or infinite: drop or fill it first")
+
+    origins = data.index[ends - 1].rename("origin")
+    refit = len(ends) if scheme == "fixed" else refit
+    blocks = [slice(i, i + refit * REFITS_PER_BLOCK) for i in range(0, len(ends), refit * REFITS_PER_BLOCK)]
+    tasks = (delayed(_block)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)
+    done = list(tqdm(Parallel(return_as="generator")(tasks), str(model), len(blocks), disable=not progress))
+    vols = np.concatenate([vol for vol, _ in done])
+    forecasts = {"origin": origins.repeat(len(horizons)), "horizon": np.tile(horizons, len(origins)), "vol": vols}
+    return RollingForecasts(pd.DataFrame(forecasts), pd.DataFrame([row for _, rows in done for row in rows], origins))
+
+
+def _resolve(model: str | Model) -> Model:
+    if isinstance(model, str) and model not in MODELS:
+        raise ValueError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
+    return MODELS[model] if isinstance(model, str) else model
+
+
+def _block(
+    model: Model,
+    values: np.ndarray,
+    origins: pd.Index,
+    begins: np.ndarray,
+    ends: np.ndarray,
+    refit: int,
+    horizons: Sequence[int],
+) -> tuple[np.ndarray, list[dict[str, float]]]:
+    vols, rows = [], []
+    good: Estimate | None = None
+    for i, (origin, begin, end) in enumerate(zip(origins, begins, ends, strict=True)):
+        known, due = values[begin:end], i % refit == 0
+        try:
+            if due:
+                latest = model.fit(known, horizons, good)
+                good = latest if latest.converged else good
+            params = (good or latest).params
+            vol = model.forecast(known, horizons, params)
+        except ValueError as error:
+            raise ValueError(f"at origin {origin}: {error}") from error
+        if not (np.isfinite(vol) & (vol > 0)).all():
+            raise ValueError(f"at origin {origin}: {model} forecasts {vol}; is the series constant there?")
+        vols.append(vol)
+        record = {"loglik": latest.loglik, "converged": latest.converged, "retried": latest.retried}
+        rows.append({**params, "days": len(known), "refitted": due, **record})
+    return np.concatenate(vols), rows
