@@ -1,0 +1,64 @@
+"""The theses' return formulas and their table of performance."""
+
+import numpy as np
+import pandas as pd
+
+from helpers.trading.signals import TRADING_DAYS, sides
+
+
+def straddle_returns(
+    straddles: pd.DataFrame, signal: pd.Series, tax: float | pd.Series = 0.0, spliced: bool = False
+) -> pd.Series:
+    """Returns on the premium, dated by the day of entry (Chen 2005, 4.3; Tseng 2005, 4.2).
+
+    Every day is a round trip that pays `tax` at both ends: a fraction of the premium, as one number or by day of entry.
+    A seller also earns one day's interest, rate / 252. Days without a position are left out.
+
+    By default the straddle that was bought is sold on the next day. `spliced` gives the published variant: the exit
+    price is that of whichever straddle is selected on the next day with a signal, even if it is another contract. Days
+    inside the band then merge into the trade before them, as in Chen's tables 6 and 11.
+    """
+    wanted = signal.reindex(straddles.index).to_numpy(dtype=float)
+    rows = np.flatnonzero(wanted != 0) if spliced else np.arange(len(wanted))
+    side, entry = sides(wanted)[rows], straddles["entry"].to_numpy()[rows]
+    after = np.append(entry, np.nan)[1:] if spliced else straddles["exit"].to_numpy()
+    charge = side * tax_rates(tax, straddles.index)[rows]
+    opening, closing = entry * (1 + charge), after * (1 - charge)
+    interest = (side < 0) * straddles["rate"].to_numpy()[rows] / TRADING_DAYS
+    returns = side * (closing / opening - 1) + interest
+    kept = (side != 0) & np.isfinite(returns)
+    return pd.Series(returns[kept], straddles.index[rows[kept]])
+
+
+def tax_rates(tax: float | pd.Series, dates: pd.Index) -> np.ndarray:
+    """The tax on each date, from one number or a series by date."""
+    rates = tax.reindex(dates).to_numpy() if isinstance(tax, pd.Series) else np.full(len(dates), tax)
+    if np.isnan(rates).any():
+        raise ValueError(f"no tax rate for {dates[np.isnan(rates)][0]:%Y-%m-%d}")
+    if ((rates < 0) | (rates >= 0.1)).any():
+        raise ValueError("tax must be a fraction of the premium, from 0 to below 0.1: 0.125% is 0.00125")
+    return rates
+
+
+def performance(returns: pd.DataFrame, rate: float = 0.0) -> pd.DataFrame:
+    """The theses' statistics, one row for each column of daily `returns`; missing days are left out.
+
+    `t` is the mean over its plain standard error. `var` is the 5% quantile, negative for a loss, as the theses print
+    it. `sharpe` is daily: the mean less one day of the annual `rate`, over the standard deviation.
+    """
+    returns = returns.dropna(axis=1, how="all")
+    mean, deviation = returns.mean(), returns.std()
+    return pd.DataFrame(
+        {
+            "days": returns.count(),
+            "mean": mean,
+            "deviation": deviation,
+            "t": mean / returns.sem(),
+            "best": returns.max(),
+            "best_date": returns.idxmax(),
+            "worst": returns.min(),
+            "worst_date": returns.idxmin(),
+            "var": returns.quantile(0.05),
+            "sharpe": (mean - rate / TRADING_DAYS) / deviation,
+        }
+    )

@@ -1,0 +1,61 @@
+"""From a volatility forecast to a straddle's price, and from that price to a position."""
+
+import numpy as np
+import pandas as pd
+
+from helpers.options import black_price
+
+TRADING_DAYS = 252
+DAY_COUNTS = ("calendar", "trading", "life")
+
+
+def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str = "life") -> pd.Series:
+    """Black's price of each day's straddle at a forecast volatility; NaN where the forecast is missing or zero.
+
+    `forecast` holds one model's annual volatilities, with origins as index and horizons in trading days as columns.
+    `day_count` says how a forecast becomes the variance up to expiry:
+
+    - "calendar", as published: the one-day forecast, over calendar days / 365;
+    - "trading": the one-day forecast, over trading days / 252;
+    - "life": the forecast for the trading days left, interpolated linearly in total variance between the horizons.
+      Beyond the longest horizon its volatility is held.
+    """
+    if day_count not in DAY_COUNTS:
+        raise ValueError(f"day_count must be one of {', '.join(DAY_COUNTS)}, not {day_count!r}")
+    if 1 not in forecast.columns:
+        raise ValueError("forecast needs a column for the one-day horizon, named 1")
+    forecast = forecast.dropna(axis=1, how="all") if forecast[1].notna().any() else forecast
+    vols = forecast.reindex(straddles.index).sort_index(axis=1)
+    years, days = straddles["years"].to_numpy(), straddles["days_left"].to_numpy()
+    if day_count == "life":
+        horizons = vols.columns.to_numpy(dtype=float)
+        covered = np.minimum(days, horizons[-1])
+        weights = np.column_stack([np.interp(covered, horizons, unit) for unit in np.eye(len(horizons))])
+        parts = np.where(weights > 0, weights * horizons * vols.to_numpy() ** 2, 0)
+        variance = parts.sum(axis=1) / covered * days / TRADING_DAYS
+    else:
+        variance = vols[1].to_numpy() ** 2 * (years if day_count == "calendar" else days / TRADING_DAYS)
+
+    # Discounting runs on calendar time whatever the day count, so the variance is restated per calendar year.
+    vol = np.sqrt(np.where(variance > 0, variance, np.nan) / years)
+    terms = straddles["forward"].to_numpy(), straddles["strike"].to_numpy(), years, straddles["rate"].to_numpy(), vol
+    return pd.Series(black_price(*terms, True) + black_price(*terms, False), straddles.index)
+
+
+def trade_signal(model: pd.Series, market: pd.Series, band: float = 0.0) -> pd.Series:
+    """1 to buy where the model's price is above the market's, and -1 to sell where it is below.
+
+    Within `band` points the signal is 0, which keeps the position (Chen 2005, 4.3). Without a model price it is NaN,
+    which means no position.
+    """
+    if band < 0:
+        raise ValueError(f"band must not be negative; got {band}")
+    gap = model - market
+    values = gap.to_numpy()
+    return pd.Series(np.where(np.abs(values) <= band, 0.0, np.sign(values)), gap.index)
+
+
+def sides(signal: np.ndarray) -> np.ndarray:
+    """The side wanted on each day: the last signal that was not 0, and flat after a NaN or before any signal."""
+    latest = np.maximum.accumulate(np.where(signal != 0, np.arange(len(signal)), 0))
+    return np.nan_to_num(signal[latest]).astype(int)

@@ -1,0 +1,62 @@
+"""The same strategy under every combination of reasonable choices."""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+
+from helpers.trading.ledger import Book, Costs
+from helpers.trading.quotes import select_straddles
+from helpers.trading.returns import straddle_returns
+from helpers.trading.signals import DAY_COUNTS, model_price, trade_signal
+
+_COLUMNS = ["price", "roll", "model", "day_count", "band", "costs", "spliced", "mean", "t"]
+
+
+def specification_curve(
+    quotes: Mapping[str, pd.DataFrame],
+    forecasts: Mapping[str, pd.DataFrame],
+    costs: Mapping[str, Costs],
+    rolls: Sequence[int],
+    bands: Sequence[float],
+) -> pd.DataFrame:
+    """Mean daily return and its plain t-value for every price, roll day, model, day count, band and level of costs.
+
+    `quotes` maps the name of a price to its `straddle_quotes`, cut to the sample; `forecasts` maps a model to the
+    forecast that `model_price` takes. Returns come from a `Book`. Each signal also has one row with `spliced` true: the
+    published calculation, before costs. After Simonsohn, Simmons and Nelson (2020).
+    """
+    tasks = (
+        delayed(_results)(price, quotes[price], roll, forecasts, costs, bands) for price, roll in product(quotes, rolls)
+    )
+    return pd.DataFrame([row for rows in Parallel()(tasks) for row in rows], columns=_COLUMNS)
+
+
+def _results(
+    price: str,
+    quotes: pd.DataFrame,
+    roll: int,
+    forecasts: Mapping[str, pd.DataFrame],
+    costs: Mapping[str, Costs],
+    bands: Sequence[float],
+) -> list[tuple]:
+    straddles = select_straddles(quotes, roll)
+    book = Book(quotes, straddles)
+    rows = []
+    for model, day_count in product(forecasts, DAY_COUNTS):
+        value = model_price(straddles, forecasts[model], day_count)
+        for band in bands:
+            signal = trade_signal(value, straddles["entry"], band)
+            choices = price, roll, model, day_count, band
+            rows.append((*choices, "none", True, *_mean_and_t(straddle_returns(straddles, signal, spliced=True))))
+            rows += [(*choices, name, False, *_mean_and_t(book.returns(signal, costs[name]))) for name in costs]
+    return rows
+
+
+def _mean_and_t(returns: pd.Series) -> tuple[float, float]:
+    values = returns.to_numpy()
+    if len(values) < 2 or not values.any():
+        return np.nan, np.nan
+    return values.mean(), values.mean() / values.std(ddof=1) * np.sqrt(len(values))
