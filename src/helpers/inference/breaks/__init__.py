@@ -11,7 +11,7 @@ from helpers.inference.breaks.intervals import break_intervals
 from helpers.inference.breaks.limits import average_wald_pvalues, sup_wald_critical, sup_wald_pvalue
 from helpers.inference.breaks.partition import Partitions, bai_perron
 from helpers.inference.breaks.regimes import variance_regimes
-from helpers.inference.breaks.scan import BreakScan, moving_chow, wild_bootstrap_pvalue
+from helpers.inference.breaks.scan import BreakScan, chow_paths, moving_chow, wild_bootstrap_pvalue
 from helpers.inference.breaks.selection import BreakTests, break_tests
 
 __all__ = [
@@ -23,6 +23,7 @@ __all__ = [
     "bai_perron",
     "break_intervals",
     "break_tests",
+    "chow_paths",
     "cusum",
     "moving_chow",
     "sup_wald_critical",

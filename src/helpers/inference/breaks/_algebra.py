@@ -103,26 +103,31 @@ def split_gains(errors: np.ndarray, X: np.ndarray, design: np.ndarray, positions
 
 
 def long_run_sum(scores: np.ndarray, lags: int) -> np.ndarray:
-    """The sum of the rows' outer products, with Bartlett weights 1 - j / (lags + 1) on rows j apart."""
-    # Two rows j apart share lags + 1 - j of the moving sums below, which are Bartlett's weights.
-    running = np.cumsum(np.pad(scores, ((lags + 1, lags), (0, 0))), axis=0) if lags else None
-    sums = scores if running is None else running[lags + 1 :] - running[: -lags - 1]
-    return sums.T @ sums / (lags + 1)
+    """Outer products of `scores` summed over time, the last axis, with Bartlett weights 1 - j / (lags + 1) at lag j."""
+    if lags:
+        # Two dates j apart share lags + 1 - j of these moving sums, which gives Bartlett's weights.
+        running = np.cumsum(np.pad(scores, [(0, 0)] * (scores.ndim - 1) + [(lags + 1, lags)]), axis=-1)
+        scores = running[..., lags + 1 :] - running[..., : -lags - 1]
+    return scores @ scores.mT / (lags + 1)
 
 
 def change_wald(
     y: np.ndarray, X: np.ndarray, fixed: np.ndarray, breaks: Sequence[int], cov: str = "ols", lags: int = 0
-) -> float:
-    """The Wald statistic for no change in the coefficients on `X` at `breaks`, with those on `fixed` constant."""
-    rows = np.arange(len(y))[:, None]
+) -> np.ndarray:
+    """The Wald statistic for no change in the coefficients on `X` at `breaks`, with those on `fixed` constant.
+
+    `y` is one sample, or one sample a row.
+    """
+    rows = np.arange(len(X))[:, None]
     design = np.hstack([fixed, X, *(X * (rows >= position) for position in breaks)])
     q, r = np.linalg.qr(design)
     if (np.diag(r) ** 2 <= SINGULAR**2 * (design**2).sum(axis=0)).any():
         raise ValueError(f"The regressors are collinear within a segment when the breaks are at {list(breaks)}.")
-    errors = y - q @ (q.T @ y)
+    errors = y - y @ q @ q.T
     # The last columns of q are the changes, cleared of all else: no change means that y has no part along them.
     changes = q[:, -len(breaks) * X.shape[1] :]
-    shift = changes.T @ y
+    shift = y @ changes
     if cov == "ols":
-        return float(shift @ shift / (errors @ errors) * (len(y) - design.shape[1]))
-    return float(shift @ np.linalg.solve(long_run_sum(changes * errors[:, None], lags), shift))
+        return np.vecdot(shift, shift) / np.vecdot(errors, errors) * (len(X) - design.shape[1])
+    variance = long_run_sum(changes.T * errors[..., None, :], lags)
+    return np.vecdot(shift, np.linalg.solve(variance, shift[..., None])[..., 0])

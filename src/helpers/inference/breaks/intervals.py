@@ -59,7 +59,7 @@ def break_intervals(fit: Partitions, m: int, level: float = 0.95, cov: str = "ol
         drift = np.mean(shift**2)
         if cov == "ols":
             return drift, drift * np.mean(errors[rows] ** 2)
-        return drift, _algebra.long_run_sum((shift * errors[rows])[:, None], lags).item() / len(shift)
+        return drift, _algebra.long_run_sum((shift * errors[rows])[None], lags).item() / len(shift)
 
     rows, tail = [], (1 - level) / 2
     for position, change, sides in zip(fit.breaks[m], changes, pairwise(segments), strict=True):

@@ -55,6 +55,25 @@ def _candidates(X: np.ndarray, trim: float) -> np.ndarray:
     return np.arange(size, n - size + 1)
 
 
+def chow_paths(samples: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = "ols", lags: int = 0) -> pd.DataFrame:
+    """The path of `moving_chow` for each row of `samples`, all on the same `X`: the quick way to simulate the test.
+
+    The result has a row for each sample, and a column for each candidate position.
+    """
+    targets = np.asarray(samples, dtype=float)
+    if targets.ndim != 2 or not len(targets) or not np.isfinite(targets).all():
+        raise ValueError("samples must hold one sample a row, with nothing missing.")
+    _, design, _ = _algebra.checked(targets[0], X)
+    _algebra.check_covariance(cov, lags, len(design))
+    positions = _candidates(design, trim)
+    errors = _algebra.residuals(targets.T, design)
+    if cov == "ols":
+        paths = _plain_paths(errors, design, positions)
+    else:
+        paths = np.array([_algebra.change_wald(errors.T, design, design[:, :0], [at], cov, lags) for at in positions])
+    return pd.DataFrame(paths.T, columns=pd.Index(positions, name="position"))
+
+
 def moving_chow(y: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = "ols", lags: int = 0) -> BreakScan:
     """Test every candidate date for a change in all the coefficients (Quandt 1960; Andrews 1993).
 
@@ -65,13 +84,8 @@ def moving_chow(y: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = "ols"
     """
     target, design, labels = _algebra.checked(y, X)
     n, k = design.shape
-    _algebra.check_covariance(cov, lags, n)
-    positions = _candidates(design, trim)
-    errors = _algebra.residuals(target, design)
-    if cov == "ols":
-        path = _plain_paths(errors[:, None], design, positions)[:, 0]
-    else:
-        path = np.array([_algebra.change_wald(errors, design, design[:, :0], [at], cov, lags) for at in positions])
+    paths = chow_paths(target[None], design, trim, cov, lags)
+    positions, path = paths.columns.to_numpy(), paths.to_numpy()[0]
     position = int(positions[path.argmax()])
     return BreakScan(
         path=pd.Series(path, labels[positions - 1], name="F"),

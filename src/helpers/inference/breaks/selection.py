@@ -35,7 +35,7 @@ def _one_more(fit: Partitions, breaks: list[int], cov: str, lags: int) -> tuple[
             y, X, fixed = fit.y[start:end], fit.X[start:end], fit.fixed[start:end]
             design = np.hstack([fixed, X])
             gains = _algebra.split_gains(_algebra.residuals(y, design)[:, None], X, design, positions)
-            statistics.append(_algebra.change_wald(y, X, fixed, [int(positions[gains.argmax()])], cov, lags))
+            statistics.append(float(_algebra.change_wald(y, X, fixed, [int(positions[gains.argmax()])], cov, lags)))
             trims.append(fit.shortest / (end - start))
     if not statistics:
         return np.nan, np.nan
