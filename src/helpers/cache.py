@@ -1,0 +1,50 @@
+"""Slow results kept on disk, keyed by data, arguments and code."""
+
+import io
+import pickle
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import joblib
+
+from helpers import fingerprint
+
+P = ParamSpec("P")
+R = TypeVar("R")
+LOADED = fingerprint.sources()
+
+
+class _Modules(pickle.Pickler):
+    """Collects the modules of the functions and classes that an object refers to."""
+
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO())
+        self.found: set[str] = set()
+
+    def persistent_id(self, obj: Any) -> Any:
+        if isinstance(obj, type | types.FunctionType):
+            self.found.add("__main__" if "<" in obj.__qualname__ else obj.__module__)
+            return obj.__qualname__
+        return None
+
+
+def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
+    """Return `function`, remembering its results under `folder`.
+
+    The key covers the arguments, library versions, and the source of each `helpers` module that the call refers to or
+    that those import. Code that the key cannot cover is simply run: a function written in a notebook, which may use
+    any variable there, and a module that was edited after this session began.
+    """
+
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        modules = _Modules()
+        modules.dump((function, args, kwargs))
+        code = fingerprint.code_used(modules.found, fingerprint.sources())
+        if "__main__" in modules.found or not code or not code.items() <= LOADED.items():
+            return function(*args, **kwargs)
+        memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
+        return memory.cache(function)(*args, **kwargs)  # type: ignore[no-any-return]
+
+    return call

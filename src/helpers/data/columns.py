@@ -1,0 +1,141 @@
+"""The table of column names: what exchanges and vendors call each field."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+# Names are compared by `plain`. Where a file has two names of one field, the earlier name here wins.
+NAMES = {
+    "date": "date tradedate tradingdate quotedate datadate observationdate pricedate businessdate asofdate tradingday "
+    "交易日期 成交日期 日期 年月日 資料日期 交易日 年月 datetime timestamp quotedatetime 日期時間 day month dt",
+    "time": "time tradetime bartime 成交時間 時間 交易時間",
+    "contract": "contractmonth contractmonthweek deliverymonth expirymonth expirationmonth settlementmonth "
+    "到期月份週別 到期月份 交割月份 到期月 契約月份 交割年月 合約月份 contractdate contract",
+    "product": "product productcode 契約 商品代號 契約代號 商品代碼 商品 期貨名稱 選擇權名稱 證券代碼 銀行 "
+    "underlyingsymbol ticker symbol futuresid optionid root contractsymbol contract",
+    "expiry": "expiry expiration expirationdate expirydate exdate expdate expiredate maturity maturitydate "
+    "lasttradingday 契約到期日 到期日 到期日期 最後交易日",
+    "days": "days dte daystoexpiry daystoexpiration daystomaturity 剩餘天數",
+    "session": "session tradingsession 交易時段",
+    "strike": "strike strikeprice exerciseprice 履約價 履約價格",
+    "right": "right cpflag optiontype callput putcall cp pc callorput type 買賣權 買賣權別",
+    "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 o",
+    "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 h",
+    "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 l",
+    "close": "close closeprice closingprice closingindex closelast last lastprice lasttradedprice pxlast "
+    "收盤價 收盤指數 收盤 最後成交價 adjclose adjustedclose c price tradeprice 成交價格 成交價",
+    "settlement": "settlement settle settlementprice settleprice dailysettlementprice 結算價 每日結算價",
+    "volume": "volume tradevolume tradingvolume totalvolume vol 成交量 合計成交量 成交數量bs 成交數量 成交股數 "
+    "volumebs size quantity qty v",
+    "open_interest": "openinterest oi openint 未沖銷契約數 未沖銷契約量 未平倉合約數 未平倉量 未平倉",
+    "bid": "bid bestbid bideod bidprice lastbestbid 最後最佳買價 最佳買價 買價 bid1545",
+    "ask": "ask bestask bestoffer offer askeod askprice lastbestask 最後最佳賣價 最佳賣價 賣價 ask1545",
+    "underlying": "underlying underlyingprice underlyinglast underlyingclose activeunderlyingprice spot "
+    "標的價格 標的證券價格 標的指數",
+    "underlying_bid": "underlyingbideod underlyingbid underlyingbid1545",
+    "underlying_ask": "underlyingaskeod underlyingask underlyingask1545",
+    "rate": "rate interestrate riskfreerate riskfree rf yield 利率 無風險利率 定存利率一個月固定",
+    "vix": "vix vixclose vixcls 收盤波動率指數 波動率指數 臺指選擇權波動率指數 close closelast last 收盤價 收盤指數 "
+    "adjclose price",
+    # Bars that give only distances from the close.
+    "close_minus_open": "quote",
+    "high_minus_close": "hc",
+    "close_minus_low": "cl",
+}
+BAR = ("open", "high", "low", "close")
+QUOTES = (*BAR, "settlement", "volume", "open_interest", "bid", "ask")
+DISTANCES = ("close_minus_open", "high_minus_close", "close_minus_low")
+SIDES = {"call": ("call", "calls", "c", "買權"), "put": ("put", "puts", "p", "賣權")}
+WIDE = tuple(f"{side}_{quote}" for side in SIDES for quote in QUOTES)
+FIELDS = (*NAMES, *WIDE)
+
+_BARS = ("date", "time", "contract", "product", "session", "strike", *BAR, "volume", *DISTANCES)
+_CONTRACTS = ("date", "contract", "product", "expiry", "session", "strike", *QUOTES)
+USED = {
+    "prices": _BARS,
+    "futures": _CONTRACTS,
+    "options": (*_CONTRACTS, "right", "days", "underlying", "underlying_bid", "underlying_ask", *WIDE),
+    "bars": _BARS,
+    "rates": ("date", "product", "rate"),
+    "vix": ("date", "product", "vix"),
+}
+# A file needs one field of each group.
+_OPTION_PRICES = ("close", "settlement", "bid", "ask")
+NEEDED = {
+    "prices": [("date",), ("close",)],
+    "futures": [("date",), ("contract", "expiry"), ("close", "settlement")],
+    "options": [
+        ("date", "days"),
+        ("expiry", "contract"),
+        ("strike",),
+        ("right", *WIDE),
+        (*_OPTION_PRICES, *(f"{side}_{price}" for side in SIDES for price in _OPTION_PRICES)),
+    ],
+    "bars": [("date",), ("close",)],
+    "rates": [("date",), ("rate",)],
+    "vix": [("date",), ("vix",)],
+}
+TICK_PRICES = ("price", "tradeprice", "last", "lastprice", "成交價格", "成交價")
+_UNIT = re.compile(r"[(\[](?:%|元|點|口|股|千股|pts?|points?|usd|ntd|twd|eur|\$|utc|gmt)[)\]]")
+_UNNAMED = re.compile(r"|index|unnamed\d+|indexlevel\d+")
+
+
+def plain(name: str) -> str:
+    """A name without case, spaces, punctuation or a unit in brackets: " *Close (USD)" gives "close"."""
+    return re.sub(r"[\W_]", "", _UNIT.sub("", unicodedata.normalize("NFKC", name).casefold()))
+
+
+def _spellings(field: str) -> list[str]:
+    if field in NAMES:
+        return [*NAMES[field].split(), plain(field)]
+    side, quote = field.split("_", 1)
+    names = [name for name in _spellings(quote) if len(name) > 1]
+    joined = [spelling for name in names for word in SIDES[side] for spelling in (word + name, name + word)]
+    return [*joined, side, SIDES[side][-1]] if quote == "close" else joined
+
+
+_SPELLINGS = {field: _spellings(field) for field in FIELDS}
+
+
+def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str]) -> dict[str, int]:
+    """The position in `header` of each field that a table of this kind uses. `mapped` overrides the usual names."""
+    names = [plain(name) for name in header]
+    found = {field: at for field, name in mapped.items() if (at := locate(header, name)) is not None}
+    free = {name: at for at, name in reversed(list(enumerate(names))) if at not in found.values()}
+    for field in USED[kind]:
+        name = next((name for name in _SPELLINGS[field] if name in free), None)
+        if name and field not in mapped:
+            found[field] = free.pop(name)
+    if "product" in found and "product" not in mapped and names[found["product"]] == "optionid" and "expiry" in found:
+        del found["product"]  # beside an expiry date it numbers single options
+    if not all(field in found for field in DISTANCES):
+        found = {field: at for field, at in found.items() if field not in DISTANCES}
+
+    unnamed = [at for at, name in enumerate(names) if _UNNAMED.fullmatch(name) and at not in found.values()]
+    if found and "date" not in found and "date" not in mapped:
+        # A saved index holds the dates; after a second saving it follows the row numbers.
+        leading = [at for count, at in enumerate(unnamed) if at == count] or [at for at in unnamed if names[at]]
+        if "time" in found:
+            found["date"] = found.pop("time")
+        elif leading and "days" not in found:
+            found["date"] = leading[-1]
+
+    # FRED and others head a series with its own code, so a date and one more column need no known name.
+    (value, *_), others = NEEDED[kind][-1], set(range(len(names))) - {*found.values(), *unnamed}
+    if len(NEEDED[kind]) == 2 and set(found) == {"date"} and len(others) == 1 and value not in mapped:
+        found[value] = others.pop()
+    return found
+
+
+def locate(header: Sequence[str], name: str) -> int | None:
+    """The position of the column that a user calls `name`: the exact name if it is there, else a loose match."""
+    for spell in (str.strip, plain):
+        names = [spell(cell) for cell in header]
+        if spell(name) in names:
+            return names.index(spell(name))
+    return None
+
+
+def lacking(kind: str, found: Mapping[str, int]) -> list[str]:
+    """The fields that a table of this kind needs and that were not found."""
+    return [group[0] for group in NEEDED[kind] if not any(field in found for field in group)]

@@ -1,0 +1,26 @@
+"""Tables as CSV that a spreadsheet can open safely."""
+
+from typing import Any
+
+import pandas as pd
+
+
+def _inert(value: Any) -> Any:
+    """Put a quote before text that a spreadsheet would run as a formula."""
+    if not isinstance(value, str) or not value.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")):
+        return value
+    # A signed number with its t-value, such as "-0.5 (-2.1)", or a dash alone, can call nothing.
+    return value if set(value) <= set("+-.,%()* 0123456789") else "'" + value
+
+
+def as_csv(frame: pd.DataFrame, index: bool = False) -> str:
+    """Return a table as CSV, with ISO dates and every digit of its numbers."""
+    safe = frame.rename(columns=_inert)
+    if index and not isinstance(frame.index, pd.DatetimeIndex):
+        safe = safe.rename(index=_inert)
+    for at, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            column = frame.iloc[:, at]
+            if changed := {value: new for value in column.unique() if (new := _inert(value)) is not value}:
+                safe.isetitem(at, column.astype(object).replace(changed))
+    return str(safe.to_csv(index=index, lineterminator="\n"))

@@ -1,0 +1,46 @@
+"""Figures as files and as notebook output."""
+
+import io
+from base64 import b64encode
+
+import matplotlib.pyplot as plt
+from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from PIL import Image
+
+DPI = 140
+
+
+def render(figure: Figure, note: str = "") -> bytes:
+    """Stamp `note` under a figure, close it, and return it as a PNG."""
+    if note:
+        layout, strip = figure.get_layout_engine(), 0.17 / figure.get_figheight()
+        if isinstance(layout, ConstrainedLayoutEngine):
+            layout.set(rect=(0, strip, 1, 1 - strip))
+        figure.text(0.995, strip / 5, note, ha="right", va="bottom", fontsize=8, color="#A33B00", style="italic")
+    plt.close(figure)
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
+    return png.getvalue()
+
+
+def as_pdf(figure: Figure) -> bytes:
+    """Return a rendered figure as a PDF with the same layout, and with no date in it."""
+    pdf = io.BytesIO()
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+    return pdf.getvalue()
+
+
+def show(figure: Figure, png: bytes) -> None:
+    """Show a rendered figure, described by its titles. Fewer colours keep the notebook small."""
+    small = io.BytesIO()
+    Image.open(io.BytesIO(png)).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE).save(small, "png")
+    titles = [figure.get_suptitle(), *(ax.get_title(side) for ax in figure.axes for side in ("left", "center"))]
+    alt = "; ".join(title for title in titles if title) or "Figure"
+    size = {"width": round(100 * figure.get_figwidth()), "alt": alt}
+    display(
+        {"image/png": b64encode(small.getvalue()).decode(), "text/plain": alt}, metadata={"image/png": size}, raw=True
+    )

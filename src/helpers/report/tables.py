@@ -1,0 +1,96 @@
+"""Tables as notebook output and as LaTeX."""
+
+import html
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from datetime import date
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import display
+
+Format = str | Callable[[Any], str]
+Formats = Format | Mapping[Any, Format] | None
+MOST_ROWS = 40
+SIGNS = {"≥": r"\ge", "≤": r"\le", "−": "-", "√": r"\surd", "×": r"\times", "±": r"\pm", "²": "^2", "→": r"\to"}
+SIGNS |= {"<": "<", ">": ">", "|": "|"}
+
+
+def has_index(frame: pd.DataFrame) -> bool:
+    """Whether a frame's index carries information, as opposed to numbering its rows."""
+    return any(name is not None for name in frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+
+
+def as_text(frame: pd.DataFrame, formats: Formats = None) -> pd.DataFrame:
+    """Return a table with every cell as text. `formats` is one format, or one for each of some columns."""
+    columns = {}
+    for at, name in enumerate(frame.columns):
+        style = formats
+        if isinstance(formats, Mapping):
+            style = formats.get(name) or (formats.get(name[-1]) if isinstance(name, tuple) else None)
+        columns[at] = [_cell(value, style) for value in frame.iloc[:, at]]
+    return pd.DataFrame(columns, index=frame.index, dtype=object).set_axis(frame.columns, axis=1).rename(index=_label)
+
+
+def _label(value: Any) -> Any:
+    return _cell(value, None) if isinstance(value, date) else value
+
+
+def _cell(value: Any, style: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if value is None or (np.ndim(value) == 0 and pd.isna(value)):
+        return "–"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if callable(style):
+        return str(style(value))
+    if isinstance(value, date):
+        stamp = pd.Timestamp(value)
+        return style.format(stamp) if style and "%Y" in style else f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
+    if not isinstance(value, Real):
+        return str(value)
+    text = (style or ("{:,}" if isinstance(value, Integral) else "{:,.3f}")).format(value)
+    return re.sub(r"^-(?=[0.]+%?$)", "", text)
+
+
+def show(text: pd.DataFrame, caption: str, index: bool, escape: bool = True) -> None:
+    """Show a table of text under its caption."""
+    if len(text) > MOST_ROWS:
+        raise ValueError(f"{caption!r} has {len(text)} rows. Show at most {MOST_ROWS}, and save the rest.")
+    with pd.option_context("display.max_colwidth", None):
+        table = text.to_html(index=index, border=0, escape=escape, classes="tex2jax_ignore mathjax_ignore")
+        words = text.to_string(index=index)
+    title = f'<caption style="caption-side: top; text-align: left"><strong>{html.escape(caption)}</strong></caption>'
+    table = re.sub(r">\s+<", "><", table).replace("<thead>", title + "<thead>", 1)
+    display({"text/html": table, "text/plain": f"{caption}\n{words}"}, raw=True)
+
+
+def as_latex(text: pd.DataFrame, caption: str, index: bool) -> str:
+    """Return a table of text as a LaTeX `table`, which needs the booktabs package."""
+    style = text.rename(index=_latex, columns=_latex).map(_latex)
+    style = style.rename_axis(index=[*map(_latex, text.index.names)], columns=[*map(_latex, text.columns.names)])
+    styler = style.style if index else style.style.hide(axis="index")
+    columns = "l" * text.index.nlevels * index + "r" * text.shape[1]
+    options = {"hrules": True, "multirow_align": "naive", "position_float": "centering"}
+    return str(styler.to_latex(caption=_latex(caption), column_format=columns, **options))
+
+
+def _latex(value: Any) -> Any:
+    return None if value is None else "".join(map(_latex_character, str(value)))
+
+
+def _latex_character(character: str) -> str:
+    words = {"\\": "textbackslash", "~": "textasciitilde", "^": "textasciicircum"}
+    if character in words:
+        return f"\\{words[character]}{{}}"
+    if character in "&%$#_{}":
+        return "\\" + character
+    if greek := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")):
+        name = greek[2].lower().replace("lamda", "lambda")
+        return f"$\\{name if greek[1] == 'SMALL' else name.title()}$"
+    # A bracket at the start of a row would be read as an argument of the previous row's line break.
+    return f"${SIGNS[character]}$" if character in SIGNS else {"[": "{[}"}.get(character, character)
