@@ -1,0 +1,91 @@
+"""Bonds, Eurodollar futures and European options in a one-factor Gaussian Heath-Jarrow-Morton model.
+
+The forward rate for date T has volatility `vol * exp(-decay * (T - t))`: Ho-Lee when `decay` is 0, Hull-White when it
+is positive. `vol` is a normal volatility of rates, as an annual decimal (0.005 is 50 basis points a year). Today's
+curve is flat at `rate`, continuously compounded. Futures prices, strikes and premiums are in index points, and an
+option expires with its future. Arguments other than `decay` broadcast.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import exprel, ndtr
+
+TENOR = 0.25
+"""The deposit's length in years: 90 days on a 360-day year."""
+
+TICK = 0.0025
+"""The smallest price step, in index points: a quarter of a basis point, or $6.25."""
+
+
+def decayed_time(years: ArrayLike, decay: float) -> NDArray:
+    """The integral of exp(-decay * s) from 0 to `years`, which is `years` itself when `decay` is 0."""
+    years = np.asarray(years, dtype=float)
+    return years * exprel(-decay * years)
+
+
+def deposit_growth(price: ArrayLike) -> NDArray:
+    """What one dollar grows to over the deposit, at the rate that an index price of 100 (1 - rate) quotes."""
+    return 1 + TENOR * (1 - np.asarray(price, dtype=float) / 100)
+
+
+def bond_price(
+    now: ArrayLike, maturity: ArrayLike, shock: ArrayLike, rate: ArrayLike, vol: ArrayLike, decay: float = 0.0
+) -> NDArray:
+    """The price at time `now` of one dollar paid at `maturity`, both in years from today.
+
+    `shock` is the short rate at `now` less its risk-neutral mean: the model's only state.
+    """
+    _check(rate, vol, decay)
+    life = np.subtract(maturity, now)
+    duration = decayed_time(life, decay)
+    # What the drift condition has added to the forward rates between `now` and `maturity`.
+    drift = np.square(vol) * duration * (duration * decayed_time(now, 2 * decay) + decayed_time(now, decay) ** 2) / 2
+    return np.exp(-np.multiply(rate, life) - duration * np.asarray(shock) - drift)
+
+
+def futures_price(years: ArrayLike, rate: ArrayLike, vol: ArrayLike, decay: float = 0.0) -> NDArray:
+    """Today's price of the future that expires in `years`: 100 (1 - the risk-neutral mean of the deposit rate)."""
+    unshocked = 1 / bond_price(years, np.add(years, TENOR), 0.0, rate, vol, decay)
+    growth = unshocked * np.exp(_growth_deviation(years, vol, decay) ** 2 / 2)
+    return 100 * (1 - (growth - 1) / TENOR)
+
+
+def european_price(
+    future: ArrayLike,
+    strike: ArrayLike,
+    years: ArrayLike,
+    rate: ArrayLike,
+    vol: ArrayLike,
+    is_call: ArrayLike,
+    decay: float = 0.0,
+) -> NDArray:
+    """The closed-form price of a European option on the future.
+
+    `rate` is the curve up to expiry; the curve beyond it is whatever makes the model's futures price equal `future`.
+    The deposit's growth is lognormal, so a call on the index is Black's put on that growth.
+    """
+    _check(rate, vol, decay)
+    if np.any(np.less(years, 0)):
+        raise ValueError("years to expiry must not be negative")
+    # A future is settled daily and the option only at expiry, so the option sees the forward rate, which is lower.
+    convexity = np.square(vol) * decayed_time(TENOR, decay) * decayed_time(years, decay) ** 2 / 2
+    growth, barrier = deposit_growth(future) * np.exp(-convexity), deposit_growth(strike)
+    deviation = np.maximum(_growth_deviation(years, vol, decay), 1e-100)
+    sign = np.where(is_call, -1.0, 1.0)
+    d1 = np.log(growth / barrier) / deviation + deviation / 2
+    payoff = sign * (growth * ndtr(sign * d1) - barrier * ndtr(sign * (d1 - deviation)))
+    return np.exp(-np.multiply(rate, years)) * 100 / TENOR * np.maximum(payoff, 0)
+
+
+def _growth_deviation(years: ArrayLike, vol: ArrayLike, decay: float) -> NDArray:
+    """The standard deviation, at expiry, of the logarithm of the deposit's growth."""
+    return np.multiply(vol, decayed_time(TENOR, decay)) * np.sqrt(decayed_time(years, 2 * decay))
+
+
+def _check(rate: ArrayLike, vol: ArrayLike, decay: float) -> None:
+    if np.any(np.abs(rate) > 0.5):
+        raise ValueError("rate is above 50%: give it as a decimal (0.025), not in percent")
+    if np.any(np.less(vol, 0)):
+        raise ValueError("vol must not be negative")
+    if not decay >= 0:
+        raise ValueError(f"decay must be 0 (Ho-Lee) or positive (Hull-White), not {decay}")
