@@ -10,14 +10,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from helpers.data.columns import BAR, QUOTES
-from helpers.data.formats import sheets
-from helpers.data.read_options import ReadOptions
-from helpers.data.rows import chosen_rows, data_rows
-from helpers.data.tables import Columns, convert
+from helpers.data.reader.columns import BAR, QUOTES
+from helpers.data.reader.formats import sheets
+from helpers.data.reader.read_options import ReadOptions
+from helpers.data.reader.rows import chosen_rows, data_rows
+from helpers.data.reader.tables import Columns, convert
 from helpers.errors import StudyError
-
-__all__ = ["KINDS", "ReadOptions", "Reading", "empty_table", "read"]
 
 # For each kind, the columns that identify a row (and sort the table), and the columns of values.
 _CONTRACT = ("date", "product", "contract", "expiry", "session")

@@ -15,10 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from helpers.data import files
-from helpers.data.header import HEADER_WITHIN, Header, NoHeaderError, find_header
-from helpers.data.read_options import ReadOptions
-from helpers.data.sheet import Cells, Sheet
+from helpers.data.reader import files
+from helpers.data.reader.header import HEADER_WITHIN, Header, NoHeaderError, find_header
+from helpers.data.reader.read_options import ReadOptions
+from helpers.data.reader.sheet import Cells, Sheet
 from helpers.errors import StudyError
 
 SEPARATORS = ",\t;| "

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.data import dates
-from helpers.data.amounts import as_decimal, decimal_mark, numbers
-from helpers.data.columns import BAR, DISTANCES, QUOTES, SIDES, TICK_PRICES, WIDE, plain
-from helpers.data.read_options import ReadOptions
-from helpers.data.rows import product_code
-from helpers.data.sheet import Sheet
+from helpers.data.reader import dates
+from helpers.data.reader.amounts import as_decimal, decimal_mark, numbers
+from helpers.data.reader.columns import BAR, DISTANCES, QUOTES, SIDES, TICK_PRICES, WIDE, plain
+from helpers.data.reader.read_options import ReadOptions
+from helpers.data.reader.rows import product_code
+from helpers.data.reader.sheet import Sheet
 
 TAIFEX_HOURS = "08:45-13:45"
 _NUMERIC = {

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from helpers.data.columns import FIELDS
+from helpers.data.reader.columns import FIELDS
 from helpers.errors import StudyError
 
 CHOICES = {

@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from helpers.data.columns import plain
-from helpers.data.sheet import Sheet
+from helpers.data.reader.columns import plain
+from helpers.data.reader.sheet import Sheet
 
 _MISSING = r"(?i)^([-–—－.]*|#?n/?\.?a\.?|nan|nat|null|none|nil|nd|<na>|\\n|無)$"
 _ORNAMENTS = r"^(?:NT\$|US\$|[$€£¥▲▼+])\s*|\s*[%％€*＊]$"

@@ -5,10 +5,10 @@ from collections import Counter
 
 import numpy as np
 
-from helpers.data.columns import plain
-from helpers.data.dates import readings, split_stamps
-from helpers.data.read_options import ReadOptions
-from helpers.data.sheet import Sheet
+from helpers.data.reader.columns import plain
+from helpers.data.reader.dates import readings, split_stamps
+from helpers.data.reader.read_options import ReadOptions
+from helpers.data.reader.sheet import Sheet
 from helpers.errors import StudyError
 
 DEFAULT_BANK = "臺灣銀行"

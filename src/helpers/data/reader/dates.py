@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from helpers.data.read_options import CHOICES
-from helpers.data.sheet import Cells, Sheet
+from helpers.data.reader.read_options import CHOICES
+from helpers.data.reader.sheet import Cells, Sheet
 
 ORDERS = CHOICES["date_order"]
 ROC_EPOCH = 1911

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from helpers.data.columns import USED, lacking, locate, plain, recognise
-from helpers.data.read_options import ReadOptions
+from helpers.data.reader.columns import USED, lacking, locate, plain, recognise
+from helpers.data.reader.read_options import ReadOptions
 from helpers.errors import StudyError
 
 HEADER_WITHIN = 100
