@@ -93,7 +93,7 @@ def test_pandas_inputs_are_matched_by_index_and_gaps_dropped(sample):
         (lambda d: regress(d.y, d[["a"]].assign(const=1)), "adds its own"),
         (lambda d: regress(d.y.mask(d.index == 3, -np.inf), d.a), "log of a zero"),
         (lambda d: regress(d.y, d.a).wald({"b": 0}), "distinct coefficients"),
-        (lambda d: forecast_regressions(d.y, d[["a"]], beside="b"), "not one of the forecasts"),
+        (lambda d: forecast_regressions(d.y, d[["a"]], beside=["b"]), "not one of the forecasts"),
     ],
 )
 def test_bad_input_names_its_cause(sample, call, message):
@@ -104,11 +104,12 @@ def test_bad_input_names_its_cause(sample, call, message):
 def test_forecasts_are_compared_on_common_days(sample):
     table = forecast_regressions(sample.y, sample[["a", "b"]].assign(b=sample.b[20:]))
     assert table.n.tolist() == [180, 180]
-    assert table.slope["a"] == pytest.approx(np.polyfit(sample.a[20:], sample.y[20:], 1)[0])
+    assert table.slope["alone", "a"] == pytest.approx(np.polyfit(sample.a[20:], sample.y[20:], 1)[0])
 
 
 def test_a_noisy_copy_is_informative_alone_and_encompassed_by_the_truth(sample):
     forecasts = pd.DataFrame({"truth": sample.a, "copy": sample.a + sample.b})
-    assert forecast_regressions(sample.y, forecasts).slope_t["copy"] > 5
-    row = forecast_regressions(sample.y, forecasts, beside="truth").loc["copy"]
-    assert abs(row.slope_t) < 3 and row.beside == pytest.approx(1, abs=0.3)
+    table = forecast_regressions(sample.y, forecasts, beside=["truth"])
+    assert table.index.tolist() == [("alone", "truth"), ("alone", "copy"), ("truth", "copy")]
+    assert table.slope_t["alone", "copy"] > 5 and abs(table.slope_t["truth", "copy"]) < 3
+    assert table.beside_slope["truth", "copy"] == pytest.approx(1, abs=0.3)

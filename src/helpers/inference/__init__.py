@@ -1,5 +1,6 @@
 """Regressions with robust errors, comparisons of forecasts, and tests for structural breaks."""
 
+from helpers.inference.breaks import bai_perron, sup_wald_pvalue
 from helpers.inference.comparison import LossDifference, diebold_mariano, forecast_losses, model_confidence_set
 from helpers.inference.monthly import lan_summary, lan_table, monthly_sample
 from helpers.inference.regression import Regression, WaldTest, forecast_regressions, regress
@@ -8,6 +9,7 @@ __all__ = [
     "LossDifference",
     "Regression",
     "WaldTest",
+    "bai_perron",
     "diebold_mariano",
     "forecast_losses",
     "forecast_regressions",
@@ -16,4 +18,5 @@ __all__ = [
     "model_confidence_set",
     "monthly_sample",
     "regress",
+    "sup_wald_pvalue",
 ]

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from arch.bootstrap import MCS
 
 from helpers.inference.regression import regress
 
@@ -62,6 +61,9 @@ def model_confidence_set(losses: pd.DataFrame, horizon: int = 1, reps: int = 100
     and a stationary bootstrap whose mean block is the larger of sqrt(n) days and twice the `horizon`. Models with
     identical losses share a p-value.
     """
+    # Imported here because `arch` takes most of a second to load, and nothing else in this package needs it.
+    from arch.bootstrap import MCS
+
     if not np.isfinite(losses).all(axis=None):
         raise ValueError("The losses hold a missing or infinite value; `forecast_losses` keeps only common days.")
     block = max(int(np.sqrt(len(losses))), 2 * horizon)

@@ -152,27 +152,25 @@ def regress(
 
 
 def forecast_regressions(
-    realized: pd.Series,
-    forecasts: pd.DataFrame,
-    beside: str | None = None,
-    cov: str = "newey-west",
-    horizon: int = 1,
+    realized: pd.Series, forecasts: pd.DataFrame, beside: Sequence[str] = (), cov: str = "newey-west", horizon: int = 1
 ) -> pd.DataFrame:
-    """Regress `realized` on each column of `forecasts` in turn, all on the days that every column covers.
+    """Single and encompassing regressions of `realized` on `forecasts`, all on the days that every column covers.
 
-    Alone, these are Mincer and Zarnowitz's (1969) regressions. With `beside`, that column joins each of the others,
-    which makes them encompassing regressions. One row a forecast: const, slope and (with `beside`) beside, each with
-    its t-value as const_t and so on, then adj_r2, rmse, n and lags. `cov` and `horizon` are as in `regress`.
+    Rows are indexed by (beside, model). Under "alone" is Mincer and Zarnowitz's (1969) regression on each column. Under
+    each name in `beside`, that column is paired with every column that is not in `beside`. Columns: const, slope (the
+    model's) and beside_slope, each with its t-value as const_t and so on; then adj_r2, rmse, n and lags. `cov` and
+    `horizon` are as in `regress`.
     """
-    if beside is not None and beside not in forecasts:
-        raise ValueError(f"{beside!r} is not one of the forecasts {list(forecasts.columns)}.")
+    if unknown := [name for name in beside if name not in forecasts]:
+        raise ValueError(f"{unknown} is not one of the forecasts {list(forecasts.columns)}.")
     forecasts = forecasts.dropna()
-    shared: Sequence[str] = [] if beside is None else [beside]
-    rows = {}
-    for name in forecasts.columns.drop(shared):
-        fit = regress(realized, forecasts[[*shared, name]], cov=cov, horizon=horizon)
-        row = {}
-        for key, coef, t in zip(["const", *["beside"] * len(shared), "slope"], fit.coef, fit.t, strict=True):
+    regressors = {("alone", name): [name] for name in forecasts}
+    regressors |= {(rival, name): [name, rival] for rival in beside for name in forecasts if name not in beside}
+    rows = []
+    for names in regressors.values():
+        fit = regress(realized, forecasts[names], cov=cov, horizon=horizon)
+        row = {"beside_slope": np.nan, "beside_slope_t": np.nan}
+        for key, coef, t in zip(["const", "slope", "beside_slope"], fit.coef, fit.t, strict=False):
             row |= {key: coef, f"{key}_t": t}
-        rows[name] = row | {"adj_r2": fit.adj_r2, "rmse": fit.rmse, "n": fit.n, "lags": fit.lags}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        rows.append(row | {"adj_r2": fit.adj_r2, "rmse": fit.rmse, "n": fit.n, "lags": fit.lags})
+    return pd.DataFrame(rows, pd.MultiIndex.from_tuples(regressors, names=["beside", "model"]))
