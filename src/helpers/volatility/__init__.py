@@ -1,6 +1,39 @@
 """Measures of volatility, models that forecast it, and the one rolling loop."""
 
+from helpers.volatility.arfima import Arfima, ArfimaFit, fit_arfima
+from helpers.volatility.direct import ImpliedRegression
 from helpers.volatility.garch import fit_garch, news_impact, persistence
+from helpers.volatility.garji import garji_loglik, simulate_garji
+from helpers.volatility.garji_fit import Garji, GarjiFit, fit_garji
+from helpers.volatility.intraday import intraday_measures, volatility_signature
+from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights, last_residual_d, local_whittle
+from helpers.volatility.model import Estimate, Model
+from helpers.volatility.realized import forward_vol, realized_measures
 from helpers.volatility.rolling import RollingForecasts, rolling_forecasts
 
-__all__ = ["RollingForecasts", "fit_garch", "news_impact", "persistence", "rolling_forecasts"]
+__all__ = [
+    "Arfima",
+    "ArfimaFit",
+    "Estimate",
+    "Garji",
+    "GarjiFit",
+    "ImpliedRegression",
+    "Model",
+    "RollingForecasts",
+    "arfima_autocovariance",
+    "fit_arfima",
+    "fit_garch",
+    "fit_garji",
+    "forward_vol",
+    "fractional_weights",
+    "garji_loglik",
+    "intraday_measures",
+    "last_residual_d",
+    "local_whittle",
+    "news_impact",
+    "persistence",
+    "realized_measures",
+    "rolling_forecasts",
+    "simulate_garji",
+    "volatility_signature",
+]

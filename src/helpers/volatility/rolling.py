@@ -9,7 +9,10 @@ import pandas as pd
 from joblib import Parallel, delayed
 from tqdm.auto import tqdm
 
+from helpers.volatility.arfima import Arfima
+from helpers.volatility.direct import Har, ImpliedRegression
 from helpers.volatility.garch import FAMILY, Garch
+from helpers.volatility.garji_fit import Garji
 from helpers.volatility.model import Estimate, Model
 from helpers.volatility.simple import Ewma, Historical, RandomWalk
 
@@ -17,7 +20,12 @@ MODELS: dict[str, Model] = {
     "hv": Historical(),
     "ewma": Ewma(),
     **{name: Garch(name) for name in FAMILY},
+    "garji": Garji(),
+    "garji_full": Garji(full=True),
     "rw": RandomWalk(),
+    "har": Har(),
+    "arfima": Arfima(),
+    "iv": ImpliedRegression(),
 }
 # Each block of refits starts cold and is one task. Blocks are counted from the first origin, so that neither the
 # number of workers nor the last origin has any effect on a forecast.

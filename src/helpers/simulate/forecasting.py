@@ -1,0 +1,30 @@
+"""Series whose volatility is known, for checking the measures and models."""
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import cholesky, toeplitz
+
+from helpers.volatility import arfima_autocovariance
+from helpers.volatility.model import TRADING_DAYS
+
+
+def simulate_ticks(days: int, vol: float, noise: float, jump: float, seed: int) -> pd.DataFrame:
+    """Trades (`time, date, price, jumped`), one every 10 seconds through five-hour sessions.
+
+    The true log price is a random walk of annual volatility `vol`. Every fifth day has one jump of size `jump`, and is
+    marked `jumped`. Each trade is `noise` above or below the true price, as if at the ask or the bid.
+    """
+    rng, ticks = np.random.default_rng(seed), 1800
+    moves = rng.normal(0, vol / np.sqrt(TRADING_DAYS * ticks), (days, ticks))
+    jumped = (np.arange(days) % 5 == 4) & (jump != 0)
+    moves[jumped, rng.integers(1, ticks, jumped.sum())] += jump
+    date = pd.bdate_range("2000-01-03", periods=days).repeat(ticks)
+    clock = pd.to_timedelta(9 * 3600 + 10 * np.tile(np.arange(1, ticks + 1), days), unit="s")
+    price = 100 * np.exp(moves.cumsum() + noise * rng.choice([-1, 1], moves.size))
+    return pd.DataFrame({"time": date + clock, "date": date, "price": price, "jumped": jumped.repeat(ticks)})
+
+
+def simulate_long_memory(d: float, days: int, paths: int, seed: int) -> np.ndarray:
+    """Exact draws of ARFIMA(0, d, 0) with mean zero and unit shocks, one path a row."""
+    root = cholesky(toeplitz(arfima_autocovariance(d, days)))
+    return np.random.default_rng(seed).standard_normal((paths, days)) @ root

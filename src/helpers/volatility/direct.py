@@ -1,0 +1,91 @@
+"""Forecasts by regression: HAR, and implied volatility mapped to realized volatility.
+
+Each horizon has its own regression, on those days of the window whose outcome is already known. The regressions are
+in logarithms, so no forecast is negative; a realized volatility of zero counts as the window's smallest positive one.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from helpers.volatility.model import Estimate, checked_sample, positive
+
+FEWEST_ROWS = 30
+HAR_SPANS = {"day": 1, "week": 5, "month": 22}
+
+
+@dataclass(frozen=True)
+class Har:
+    """Corsi's (2009) model: coming volatility on that of the last day, week and month. Takes realized volatility."""
+
+    minimum = 100
+
+    def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
+        vol = positive(checked_sample(values, self.minimum, "HAR"))
+        return _fit_logs(vol, _har_terms(vol), horizons)
+
+    def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
+        return _predict_logs(_har_terms(positive(values)[-HAR_SPANS["month"] :]), horizons, params)
+
+
+@dataclass(frozen=True)
+class ImpliedRegression:
+    """Implied volatility corrected for its past bias. Takes two columns: realized, then implied volatility.
+
+    `published=True` is Tseng's (2005) equation 37: realized on the same day's implied volatility, in levels, with one
+    forecast for all horizons, kept no lower than the window's smallest positive realized volatility.
+    """
+
+    published: bool = False
+    minimum = 60
+
+    def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
+        realized, implied = (checked_sample(v, self.minimum, "the implied regression") for v in _columns(values))
+        if self.published:
+            slope, intercept = np.polyfit(implied, realized, 1)
+            return Estimate({"intercept": intercept, "implied": slope})
+        return _fit_logs(positive(realized), {"implied": np.log(implied)}, horizons)
+
+    def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
+        realized, implied = _columns(values)
+        if self.published:
+            fitted = params["intercept"] + params["implied"] * implied[-1]
+            return np.full(len(horizons), max(fitted, positive(realized).min()))
+        return _predict_logs({"implied": np.log(implied[-1:])}, horizons, params)
+
+
+def _columns(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if values.ndim != 2 or values.shape[1] != 2 or (values[:, 1] <= 0).any():
+        raise ValueError("the implied regression takes two columns: realized, then positive implied volatility")
+    return values[:, 0], values[:, 1]
+
+
+def _log_vol(vol: np.ndarray, days: int) -> np.ndarray:
+    """The log root mean square of each run of `days` days; the last run ends on the last day."""
+    return 0.5 * np.log(np.convolve(vol**2, np.full(days, 1 / days), mode="valid"))
+
+
+def _har_terms(vol: np.ndarray) -> dict[str, np.ndarray]:
+    rows = len(vol) - HAR_SPANS["month"] + 1
+    return {name: _log_vol(vol, days)[-rows:] for name, days in HAR_SPANS.items()}
+
+
+def _fit_logs(vol: np.ndarray, terms: dict[str, np.ndarray], horizons: Sequence[int]) -> Estimate:
+    columns = list(terms.values())
+    design, params = np.column_stack([np.ones_like(columns[0]), *columns]), {}
+    for h in horizons:
+        known = design[:-h]
+        if len(known) < FEWEST_ROWS:
+            raise ValueError(f"only {len(known)} outcomes at horizon {h} are known, and {FEWEST_ROWS} are needed")
+        outcome = _log_vol(vol, h)[-len(known) :]
+        coefficients = np.linalg.lstsq(known, outcome)[0]
+        params |= {f"{name}_{h}": value for name, value in zip(["intercept", *terms], coefficients, strict=True)}
+        # Undoing the logarithm alone would give a typical day, which is calmer than the average day (Duan 1983).
+        params[f"lift_{h}"] = np.sqrt(np.mean(np.exp(2 * (outcome - known @ coefficients))))
+    return Estimate(params)
+
+
+def _predict_logs(terms: dict[str, np.ndarray], horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
+    logs = [params[f"intercept_{h}"] + sum(params[f"{k}_{h}"] * x[-1] for k, x in terms.items()) for h in horizons]
+    return np.exp(logs) * [params[f"lift_{h}"] for h in horizons]

@@ -1,0 +1,81 @@
+"""Realized measures from bars or ticks at any frequency, a test for jumps, and the signature plot's table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.special import gamma, ndtr
+
+from helpers.volatility.model import TRADING_DAYS
+from helpers.volatility.realized import realized_measures
+
+PRICES = ["open", "high", "low", "close"]
+MEAN_ABS_FOUR_THIRDS = 2 ** (2 / 3) * gamma(7 / 6) / gamma(1 / 2)
+JUMP_TEST_VARIANCE = np.pi**2 / 4 + np.pi - 5
+FEWEST_FOR_TEST = 10
+
+
+def intraday_measures(quotes: pd.DataFrame, every: str | None = None) -> pd.DataFrame:
+    """Each session's realized volatilities, as annual decimals, and a test for a jump in it.
+
+    `quotes` holds bars (`time` of the bar's end, `open, high, low, close`) or ticks (`time, price`) in time order.
+    A `date` column names the session; without one it is the calendar day. `every`, such as "5min", first merges them
+    into bars on that clock grid. An interval with no quote is passed over, and the night is left out.
+
+    Columns: `returns` (how many), `rv_returns` and `rv_range` (see `realized_measures`), `bipower` (Barndorff-Nielsen
+    and Shephard 2004, scaled by n / (n - 1)), and the ratio statistic `jump_z` of Huang and Tauchen (2005) with its
+    one-sided `jump_p`. Bipower is NaN on a day with one return. The test is NaN on a day with fewer than 10 returns or
+    with no two moves in a row. It rests on many returns a day, and rejects too often with few.
+    """
+    bars = _merged(_as_bars(quotes), every)
+    date = bars["date"]
+    same_day = date == date.shift()
+    size = np.log(bars.close / bars.close.shift().where(same_day, bars.open)).abs()
+    pairs = size * size.shift().where(same_day)
+    triples = (pairs * size.shift(2).where(date == date.shift(2))) ** (4 / 3)
+    n = size.groupby(date).size()
+    bipower = np.pi / 2 * pairs.groupby(date).mean() * n
+    quarticity = triples.groupby(date).mean() * n**2 / MEAN_ABS_FOUR_THIRDS**3
+    realized = realized_measures(bars)[["rv_returns", "rv_range"]]
+    jump_share = 1 - TRADING_DAYS * bipower / realized.rv_returns**2
+    z = jump_share / np.sqrt(JUMP_TEST_VARIANCE / n * np.maximum(1, quarticity / bipower**2))
+    z = z.where((n >= FEWEST_FOR_TEST) & (bipower > 0))
+    return realized.assign(bipower=np.sqrt(TRADING_DAYS * bipower), jump_z=z, jump_p=ndtr(-z), returns=n)
+
+
+def volatility_signature(quotes: pd.DataFrame, intervals: Sequence[str]) -> pd.DataFrame:
+    """Each measure's root mean square over all days, by sampling interval (Andersen et al. 2000), indexed in minutes.
+
+    Without noise in the prices, `rv_returns` is the same at every interval. `quotes` is as in `intraday_measures`.
+    """
+    rows = {
+        _interval(every) / pd.Timedelta("1min"): intraday_measures(quotes, every)[["rv_returns", "rv_range", "bipower"]]
+        for every in intervals
+    }
+    return pd.DataFrame({minutes: (days**2).mean() ** 0.5 for minutes, days in rows.items()}).T.rename_axis("minutes")
+
+
+def _interval(every: str) -> pd.Timedelta:
+    interval = pd.Timedelta(every)
+    if not interval >= pd.Timedelta("1us"):
+        raise ValueError(f"the interval must be a positive length with a unit, such as '5min', not {every!r}")
+    return interval
+
+
+def _as_bars(quotes: pd.DataFrame) -> pd.DataFrame:
+    if "price" in quotes and "close" not in quotes:
+        quotes = quotes.assign(**dict.fromkeys(PRICES, quotes["price"]))
+    if missing := [name for name in ("time", *PRICES) if name not in quotes]:
+        raise ValueError(f"bars need time, open, high, low and close, and ticks time and price; missing: {missing}")
+    if not quotes["time"].is_monotonic_increasing:
+        raise ValueError("the quotes must be in time order")
+    if bad := sum((~quotes[name].between(0, np.inf, inclusive="neither")).sum() for name in PRICES):
+        raise ValueError(f"{bad} prices are missing or not positive: drop those rows first")
+    return quotes if "date" in quotes else quotes.assign(date=quotes["time"].dt.normalize())
+
+
+def _merged(bars: pd.DataFrame, every: str | None) -> pd.DataFrame:
+    if every is None:
+        return bars
+    groups = bars.groupby([bars["date"], bars["time"].dt.ceil(_interval(every))], sort=False)
+    return groups.agg({"open": "first", "high": "max", "low": "min", "close": "last"}).reset_index()
