@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 # Names are compared by `plain`. Where a file has two names of one field, the earlier name here wins.
 NAMES = {
@@ -12,7 +12,8 @@ NAMES = {
     "contract": "contractmonth contractmonthweek deliverymonth expirymonth expirationmonth settlementmonth "
     "到期月份週別 到期月份 交割月份 到期月 契約月份 交割年月 合約月份 contractdate contract",
     "product": "product productcode 契約 商品代號 契約代號 商品代碼 商品 期貨名稱 選擇權名稱 證券代碼 銀行 "
-    "underlyingsymbol ticker symbol futuresid optionid root contractsymbol contract",
+    "underlyingsymbol ticker secid symbol futuresid optionid root contractsymbol contract",
+    "root": "root optionroot symbol optionsymbol contractsymbol calls",
     "expiry": "expiry expiration expirationdate expirydate exdate expdate expiredate maturity maturitydate "
     "lasttradingday 契約到期日 到期日 到期日期 最後交易日",
     "days": "days dte daystoexpiry daystoexpiration daystomaturity 剩餘天數",
@@ -22,11 +23,11 @@ NAMES = {
     "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 o",
     "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 h",
     "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 l",
-    "close": "close closeprice closingprice closingindex closelast last lastprice lasttradedprice pxlast "
+    "close": "close closeprice closingprice closingindex closelast last lastprice lastsale lasttradedprice pxlast "
     "收盤價 收盤指數 收盤 最後成交價 adjclose adjustedclose c price tradeprice 成交價格 成交價",
     "settlement": "settlement settle settlementprice settleprice dailysettlementprice 結算價 每日結算價",
-    "volume": "volume tradevolume tradingvolume totalvolume vol 成交量 合計成交量 成交數量bs 成交數量 成交股數 "
-    "volumebs size quantity qty v",
+    "volume": "volume tradevolume tradingvolume totalvolume vol 成交量 合計成交量 成交數量bs 成交數量bors "
+    "成交數量 成交股數 volumebs size quantity qty v",
     "open_interest": "openinterest oi openint 未沖銷契約數 未沖銷契約量 未平倉合約數 未平倉量 未平倉",
     "bid": "bid bestbid bideod bidprice lastbestbid 最後最佳買價 最佳買價 買價 bid1545",
     "ask": "ask bestask bestoffer offer askeod askprice lastbestask 最後最佳賣價 最佳賣價 賣價 ask1545",
@@ -45,16 +46,17 @@ NAMES = {
 BAR = ("open", "high", "low", "close")
 QUOTES = (*BAR, "settlement", "volume", "open_interest", "bid", "ask")
 DISTANCES = ("close_minus_open", "high_minus_close", "close_minus_low")
+UNDERLYING = ("underlying", "underlying_bid", "underlying_ask")
 SIDES = {"call": ("call", "calls", "c", "買權"), "put": ("put", "puts", "p", "賣權")}
 WIDE = tuple(f"{side}_{quote}" for side in SIDES for quote in QUOTES)
 FIELDS = (*NAMES, *WIDE)
 
 _BARS = ("date", "time", "contract", "product", "session", "strike", *BAR, "volume", *DISTANCES)
-_CONTRACTS = ("date", "contract", "product", "expiry", "session", "strike", *QUOTES)
+_CONTRACTS = ("date", "time", "contract", "product", "expiry", "session", "strike", *QUOTES)
 USED = {
     "prices": _BARS,
     "futures": _CONTRACTS,
-    "options": (*_CONTRACTS, "right", "days", "underlying", "underlying_bid", "underlying_ask", *WIDE),
+    "options": (*_CONTRACTS, "right", "days", "root", *UNDERLYING, *WIDE),
     "bars": _BARS,
     "rates": ("date", "product", "rate"),
     "vix": ("date", "product", "vix"),
@@ -75,7 +77,6 @@ NEEDED = {
     "rates": [("date",), ("rate",)],
     "vix": [("date",), ("vix",)],
 }
-TICK_PRICES = ("price", "tradeprice", "last", "lastprice", "成交價格", "成交價")
 _UNIT = re.compile(r"[(\[](?:%|元|點|口|股|千股|pts?|points?|usd|ntd|twd|eur|\$|utc|gmt)[)\]]")
 _UNNAMED = re.compile(r"|index|unnamed\d+|indexlevel\d+")
 
@@ -136,6 +137,6 @@ def locate(header: Sequence[str], name: str) -> int | None:
     return None
 
 
-def lacking(kind: str, found: Mapping[str, int]) -> list[str]:
+def lacking(kind: str, found: Collection[str]) -> list[str]:
     """The fields that a table of this kind needs and that were not found."""
     return [group[0] for group in NEEDED[kind] if not any(field in found for field in group)]

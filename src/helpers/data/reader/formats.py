@@ -1,7 +1,5 @@
-"""From a file to sheets: find the header, and split delimited text, workbooks, Parquet and JSON into columns."""
+"""From a file to sheets: delimited text, workbooks, Parquet and JSON, each known by its content."""
 
-import csv
-import io
 import json
 import re
 import warnings
@@ -12,20 +10,13 @@ from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
-import pyarrow.csv
 
 from helpers.data.reader import files
-from helpers.data.reader.header import HEADER_WITHIN, Header, NoHeaderError, find_header
+from helpers.data.reader.delimited import assemble, part, split_text
+from helpers.data.reader.header import HEADER_WITHIN, NoHeaderError, find_header
 from helpers.data.reader.read_options import ReadOptions
-from helpers.data.reader.sheet import Cells, Sheet
+from helpers.data.reader.sheet import NoRowsError, Sheet
 from helpers.errors import StudyError
-
-SEPARATORS = ",\t;| "
-_TEXT = pa.dictionary(pa.int32(), pa.string())
-_PADDING = " \t\r\n\xa0\u3000\u200b\ufeff\x00\x1a'\"="
-
-Row = tuple[int, Sequence[str]]
 
 
 def sheets(kind: str, path: Path, options: ReadOptions) -> Iterator[Sheet]:
@@ -47,102 +38,8 @@ def _text(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iter
         )
     if re.match(rb'\{\s*["}]|\[\s*[\[{\]]', start):
         yield _from_rows(kind, name, _json_rows(name, b"".join([first, *blocks])), options)
-        return
-    top = [line.decode()[:20_000] for line in islice(io.BytesIO(first), HEADER_WITHIN + 3)]
-    header = find_header(kind, name, {sep: [_split(line, sep) for line in top] for sep in SEPARATORS}, options)
-    source = io.BytesIO(first)
-    for _ in range(header.line):
-        source.readline()
-    parts, line = [], header.line + 1
-    for block in chain([source.read()], blocks):
-        if header.separator == " ":
-            block = re.sub(rb"(?m)^ +| +(?= |\r?$)", b"", block)
-        if block:
-            count = block.count(b"\n") + (not block.endswith(b"\n"))
-            parts.append(_block(name, block, np.arange(line, line + count), header))
-            line += count
-    yield _assemble(name, parts, header)
-
-
-def _split(line: str, separator: str) -> list[str]:
-    try:
-        return next(csv.reader([line.strip("\r\n ")], delimiter=separator, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-
-
-def _block(name: str, block: bytes, lines: np.ndarray, header: Header) -> pa.Table:
-    """Arrow splits a block's rows of the usual width, and the csv module the others."""
-    sample = [_split(line.decode(), header.separator) for line in islice(io.BytesIO(block), 25)]
-    width = max((len(row) for row in sample if header.fits(row)), key=[*map(len, sample)].count, default=0)
-    odd: dict[int, str] = {}
-
-    def set_aside(row: Any) -> str:
-        odd[row.number - 1] = row.text
-        return "skip"
-
-    # TAIFEX ends its rows, but not its header, with a comma. Cells past the header are read to see that they are empty.
-    names, spare = [str(at) for at in header.positions], [str(at) for at in range(len(header.names), width)]
-    if width and f'{header.separator} "'.encode() not in block[:20_000]:
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(block),
-                pyarrow.csv.ReadOptions(
-                    column_names=[str(at) for at in range(width)], use_threads=False, block_size=len(block) + 1
-                ),
-                pyarrow.csv.ParseOptions(
-                    delimiter=header.separator, ignore_empty_lines=False, invalid_row_handler=set_aside
-                ),
-                pyarrow.csv.ConvertOptions(
-                    include_columns=names + spare, column_types=dict.fromkeys(names + spare, _TEXT), check_utf8=False
-                ),
-            )
-        except pa.ArrowInvalid:
-            table = None
-        # Fewer rows than lines means a line break inside quotes, which would put the line numbers out.
-        if table is not None and len(table) + len(odd) == len(lines):
-            misfits = np.zeros(len(table), dtype=bool)
-            for cells in (_cells("", table[at]) for at in spare):
-                misfits |= cells.matching(".")[cells.codes]
-            table = table.select(names).append_column("line", [np.delete(lines, list(odd))])
-            others = [(int(lines[at]), _split(text, header.separator)) for at, text in odd.items()]
-            return pa.concat_tables([table.append_column("misfit", [misfits]), _part(others, header)])
-    return _part(_csv_rows(name, block, int(lines[0]), header.separator), header)
-
-
-def _csv_rows(name: str, block: bytes, first: int, separator: str) -> Iterator[Row]:
-    text = re.sub(f'" +(?=[{separator}\r\n])', '"', block.decode()) if separator != " " else block.decode()
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True)
-    line = first
-    try:
-        for row in reader:
-            yield line, row
-            line = first + reader.line_num
-    except csv.Error as error:
-        raise StudyError(f"{name}, line {line}: cannot be split into cells ({error}). Check its quotes.") from error
-
-
-def _part(rows: Iterable[Row], header: Header) -> pa.Table:
-    listed = list(rows)
-    columns = {
-        str(at): pa.array([row[at] if at < len(row) else "" for _, row in listed], pa.string()).dictionary_encode()
-        for at in header.positions
-    }
-    lines = pa.array([line for line, _ in listed], pa.int64())
-    return pa.table({**columns, "line": lines, "misfit": pa.array([not header.fits(r) for _, r in listed], pa.bool_())})
-
-
-def _cells(name: str, column: pa.ChunkedArray) -> Cells:
-    whole = column.combine_chunks()
-    return Cells(name, pc.utf8_trim(whole.dictionary, _PADDING), whole.indices.to_numpy())
-
-
-def _assemble(name: str, parts: list[pa.Table], header: Header) -> Sheet:
-    table = pa.concat_tables([_part([], header), *parts])
-    if (np.diff(table["line"].to_numpy()) < 0).any():
-        table = table.unify_dictionaries().sort_by("line")
-    cells = {field: _cells(header.names[at], table[str(at)]) for field, at in header.fields.items()}
-    return Sheet(name, cells, table["line"].to_numpy(), table["misfit"].to_numpy(), header.line - 1, header.separator)
+    else:
+        yield split_text(kind, name, first, blocks, options)
 
 
 def _from_rows(kind: str, name: str, values: Iterable[Sequence[Any]], options: ReadOptions) -> Sheet:
@@ -152,7 +49,7 @@ def _from_rows(kind: str, name: str, values: Iterable[Sequence[Any]], options: R
     # A worksheet leaves out the empty cells at the end of a row.
     padded = (row + [""] * (len(header.names) - len(row)) for row in chain(top[header.line :], rows))
     numbered = enumerate(padded, header.line + 1)
-    return _assemble(name, [_part(part, header) for part in iter(lambda: list(islice(numbered, 50_000)), [])], header)
+    return assemble(name, [part(some, header) for some in iter(lambda: list(islice(numbered, 50_000)), [])], header)
 
 
 def _json_rows(name: str, text: bytes) -> list[list[Any]]:
@@ -163,7 +60,7 @@ def _json_rows(name: str, text: bytes) -> list[list[Any]]:
     except (ValueError, RecursionError) as error:
         raise StudyError(f"{name}: the JSON is cut off or damaged ({error}). Download it again.") from error
     rows = reply.get("data") if isinstance(reply, dict) else reply
-    if isinstance(rows, list) and rows:
+    if isinstance(rows, list) and rows and (rows is reply or str(reply.get("stat", "OK")).upper() == "OK"):
         if all(isinstance(row, dict) for row in rows):
             names = list(dict.fromkeys(key for row in rows for key in row))
             return [names, *([row.get(key) for key in names] for row in rows)]
@@ -171,7 +68,7 @@ def _json_rows(name: str, text: bytes) -> list[list[Any]]:
         if all(isinstance(row, list) for row in rows):
             return rows
     said = f" (the server said {str(reply['stat'])[:80]!r})" if isinstance(reply, dict) and "stat" in reply else ""
-    raise StudyError(f"{name}: holds no rows{said}. Download it again, for dates on which the market was open.")
+    raise NoRowsError(f"{name}: holds no rows{said}. Download it again, for dates on which the market was open.")
 
 
 def _workbook(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[Sheet]:
@@ -198,10 +95,10 @@ def _workbook(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> 
 
 
 def _parquet(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[Sheet]:
-    import pyarrow.parquet
+    from pyarrow.parquet import ParquetFile
 
     try:
-        file = pyarrow.parquet.ParquetFile(stream)
+        file = ParquetFile(stream)
         if file.metadata.num_rows > files.MAX_PARQUET_ROWS:
             raise StudyError(f"{name}: is over the limit of {files.MAX_PARQUET_ROWS:,} rows. Split it by year.")
         stored = file.schema_arrow.names
@@ -217,4 +114,4 @@ def _parquet(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> I
             line += len(batch)
     except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
         raise StudyError(f"{name}: the Parquet file is cut off or damaged ({error}). Save it again.") from error
-    yield _assemble(name, parts, header)
+    yield assemble(name, parts, header)

@@ -1,10 +1,13 @@
 """Find the header among a file's first rows, and with it the separator."""
 
+import datetime as dt
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from helpers.data.reader.columns import USED, lacking, locate, plain, recognise
+from helpers.data.reader.columns import NAMES, SIDES, USED, lacking, locate, plain, recognise
+from helpers.data.reader.dates import readings
 from helpers.data.reader.read_options import ReadOptions
 from helpers.errors import StudyError
 
@@ -23,6 +26,7 @@ class Header:
     names: list[str]
     fields: dict[str, int]
     separator: str
+    day: dt.date | None = None
 
     @cached_property
     def positions(self) -> list[int]:
@@ -43,8 +47,14 @@ def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str
     for at in range(min(HEADER_WITHIN, *map(len, splits.values()))):
         for separator, rows in splits.items():
             names = _names(rows[at:])
+            if kind == "options":
+                names = _with_sides(names, rows[at - 1] if at else [])
             header = Header(at + 1, names, recognise(kind, names, options.columns), separator)
-            if not lacking(kind, header.fields) and _heads_a_table(header, rows[at + 1 :]):
+            if {"strike", "expiry"} <= header.fields.keys() and not header.fields.keys() & {"date", "days"}:
+                header = replace(header, day=_title_date(rows[:at]))
+            if not lacking(kind, [*header.fields, *["date"] * bool(header.day)]) and _heads_a_table(
+                header, rows[at + 1 :]
+            ):
                 return _checked(name, header, options)
             candidates.append(header)
     if not candidates:
@@ -69,6 +79,24 @@ def _names(rows: Sequence[Sequence[str]]) -> list[str]:
             if row and plain(row[0]) in ("date", "datetime") and not "".join(row[1:]).strip():
                 names[0] = row[0].strip()
     return names
+
+
+def _with_sides(names: list[str], above: Sequence[str]) -> list[str]:
+    """Where the same names stand on both sides of the strike, under "Calls" and "Puts", add the side to each."""
+    words = [plain(name) for name in names]
+    strike = next((at for at, word in enumerate(words) if word in NAMES["strike"].split()), 0)
+    twice = (set(words[:strike]) & set(words[strike + 1 :])) - {""}
+    sides = [side for word in (*map(plain, above), *words) for side in SIDES if word in SIDES[side]]
+    if sorted(sides) != list(SIDES):
+        return names
+    return [f"{sides[at > strike]} {name}" if words[at] in twice else name for at, name in enumerate(names)]
+
+
+def _title_date(titles: Sequence[Sequence[str]]) -> dt.date | None:
+    """The one date above the header, as in CBOE's "Date: August 29, 2023 at 4:15 PM EDT"."""
+    texts = (re.sub(r"(?i)^\s*(date|日期)\s*[:：]|\s(at|@)\s.*", "", cell) for row in titles for cell in row)
+    found = {day for text in texts if not text.strip().replace(".", "").isdigit() for day in readings(text).values()}
+    return found.pop() if len(found) == 1 else None
 
 
 def _heads_a_table(header: Header, below: Sequence[Sequence[str]]) -> bool:
@@ -98,7 +126,7 @@ def _checked(name: str, header: Header, options: ReadOptions) -> Header:
             raise StudyError(f"{place}: the reading options name the column {column!r}. Use one of {_listed(header)}.")
         if column in options.where:
             filters[f"where:{column}"] = position
-    return Header(header.line, header.names, header.fields | filters, header.separator)
+    return replace(header, fields=header.fields | filters)
 
 
 def _listed(header: Header) -> str:

@@ -5,13 +5,16 @@ from collections import Counter
 
 import numpy as np
 
-from helpers.data.reader.columns import plain
+from helpers.data.reader.columns import SIDES, plain
 from helpers.data.reader.dates import readings, split_stamps
 from helpers.data.reader.read_options import ReadOptions
 from helpers.data.reader.sheet import Sheet
 from helpers.errors import StudyError
 
 DEFAULT_BANK = "臺灣銀行"
+RIGHTS = {word: side for side, words in SIDES.items() for word in words}
+RIGHTS |= {"ce": "call", "pe": "put", "買": "call", "賣": "put"}
+STRAY_SHARE = 0.001
 _LABELS = r"(?i)^(#.*|(sub|grand )?totals?|sum|average|mean|ticker|合計|小計|總計|平均)[:：]?$"
 # TEJ's "TX201705 台指 2017/05" and the US option symbol "SPX 230915C1000000" both start with the product.
 _SYMBOL = re.compile(r"([A-Z]+) *(?:\d{6}[CP]\d+|\d{6}\S* .*)", re.IGNORECASE)
@@ -23,9 +26,26 @@ def product_code(text: str) -> str:
     return (symbol[1] if symbol else text).upper()
 
 
+def root_code(text: str) -> str:
+    """The root in an option's symbol, or nothing if the symbol is of another form."""
+    return code if (code := product_code(text)).isalnum() and len(code) < 7 else ""
+
+
+def sided_rows(sheet: Sheet, dropped: Counter[str]) -> Sheet:
+    """Leave out a stray row that is neither a call nor a put: TAIFEX's 2003 archive has one. More are an error."""
+    if "right" not in sheet.cells:
+        return sheet
+    is_sided = sheet.cells["right"].map(lambda text: plain(text) in RIGHTS)
+    strays = len(is_sided) - int(is_sided.sum())
+    if not 0 < strays <= STRAY_SHARE * len(is_sided):
+        return sheet
+    dropped["neither call nor put"] += strays
+    return sheet.keep(is_sided)
+
+
 def data_rows(sheet: Sheet, dropped: Counter[str]) -> Sheet:
     """The rows that have a date. Any other row must be blank, a header or a note: with numbers it is an error."""
-    field = "date" if "date" in sheet.cells else "expiry"
+    field = next(field for field in ("date", "expiry", "contract") if field in sheet.cells)
     is_dated = split_stamps(sheet.cells[field]).days.map(lambda text: bool(readings(text)))
     if not is_dated.all():
         rest = sheet.keep(~is_dated)

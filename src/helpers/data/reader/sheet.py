@@ -1,14 +1,22 @@
 """A table as its file has it: the recognised columns, still as text, and the line that each row came from."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from helpers.errors import StudyError
+
+Columns = dict[str, Any]
+
+
+class NoRowsError(StudyError):
+    """A file is well formed but has no data, as when an exchange is asked for a holiday."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,8 @@ class Cells:
 class Sheet:
     """The columns of one file, archive member or worksheet, by field.
 
-    `misfits` marks rows with too few or too many cells, and `titles` counts the rows above the header.
+    `misfits` marks rows with too few or too many cells, and `titles` counts the rows above the header. `day` is the
+    date in the title of a chain that has no column of dates.
     """
 
     name: str
@@ -53,6 +62,7 @@ class Sheet:
     misfits: np.ndarray
     titles: int = 0
     separator: str = ""
+    day: dt.date | None = None
 
     def keep(self, rows: np.ndarray) -> "Sheet":
         """The rows that a mask selects."""
@@ -62,6 +72,16 @@ class Sheet:
             chosen = slice(count)  # notes are mostly at the end, and a slice copies nothing
         cells = {field: column.keep(chosen) for field, column in self.cells.items()}
         return replace(self, cells=cells, lines=self.lines[chosen], misfits=self.misfits[chosen])
+
+    def labels(self, field: str, label: Callable[[str], str | None], problem: str = "") -> pd.Categorical:
+        """A text column as categories. `label` gives None for a text that is wrong; an absent column is all empty."""
+        if field not in self.cells:
+            return pd.Categorical.from_codes(np.zeros(len(self.lines), dtype=np.int8), [label("")])
+        cells = self.cells[field]
+        distinct = pd.Categorical([label(text) for text in cells.texts.to_pylist()])
+        codes = distinct.codes[cells.codes]
+        self.refuse(field, codes < 0, problem)
+        return pd.Categorical.from_codes(codes, dtype=distinct.dtype, validate=False)
 
     def refuse(self, field: str, rows: np.ndarray, problem: str) -> None:
         """Stop at the first row that the mask selects, if there is one."""
