@@ -7,12 +7,15 @@ from helpers.trading.returns import performance, straddle_returns
 from helpers.trading.robustness import mean_intervals, spa_pvalue
 from helpers.trading.signals import model_price, trade_signal
 from helpers.trading.specification import specification_curve
+from helpers.trading.summary import account_summary, drawdown, strategy_table
 
 __all__ = [
     "Book",
     "Costs",
     "Ledger",
+    "account_summary",
     "attribute_profit",
+    "drawdown",
     "mean_intervals",
     "model_price",
     "performance",
@@ -21,5 +24,6 @@ __all__ = [
     "specification_curve",
     "straddle_quotes",
     "straddle_returns",
+    "strategy_table",
     "trade_signal",
 ]

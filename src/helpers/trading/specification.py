@@ -12,7 +12,7 @@ from helpers.trading.quotes import select_straddles
 from helpers.trading.returns import straddle_returns
 from helpers.trading.signals import DAY_COUNTS, model_price, trade_signal
 
-_COLUMNS = ["price", "roll", "model", "day_count", "band", "costs", "spliced", "mean", "t"]
+_COLUMNS = ["price", "roll", "model", "day_count", "band", "costs", "restrike", "spliced", "mean", "t"]
 
 
 def specification_curve(
@@ -25,8 +25,8 @@ def specification_curve(
     """Mean daily return and its plain t-value for every price, roll day, model, day count, band and level of costs.
 
     `quotes` maps the name of a price to its `straddle_quotes`, cut to the sample; `forecasts` maps a model to the
-    forecast that `model_price` takes. Returns come from a `Book`. Each signal also has one row with `spliced` true: the
-    published calculation, before costs. After Simonsohn, Simmons and Nelson (2020).
+    forecast that `model_price` takes. Returns come from a `Book`, with and without `restrike`. Each signal also has one
+    row with `spliced` true: the published calculation, before costs. After Simonsohn, Simmons and Nelson (2020).
     """
     tasks = (
         delayed(_results)(price, quotes[price], roll, forecasts, costs, bands) for price, roll in product(quotes, rolls)
@@ -50,8 +50,11 @@ def _results(
         for band in bands:
             signal = trade_signal(value, straddles["entry"], band)
             choices = price, roll, model, day_count, band
-            rows.append((*choices, "none", True, *_mean_and_t(straddle_returns(straddles, signal, spliced=True))))
-            rows += [(*choices, name, False, *_mean_and_t(book.returns(signal, costs[name]))) for name in costs]
+            published = straddle_returns(straddles, signal, spliced=True)
+            rows.append((*choices, "none", True, True, *_mean_and_t(published)))
+            for name, restrike in product(costs, (True, False)):
+                held = book.returns(signal, costs[name], restrike)
+                rows.append((*choices, name, restrike, False, *_mean_and_t(held)))
     return rows
 
 
