@@ -94,6 +94,7 @@ def test_pandas_inputs_are_matched_by_index_and_gaps_dropped(sample):
         (lambda d: regress(d.y.mask(d.index == 3, -np.inf), d.a), "log of a zero"),
         (lambda d: regress(d.y, d.a).wald({"b": 0}), "distinct coefficients"),
         (lambda d: forecast_regressions(d.y, d[["a"]], beside=["b"]), "not one of the forecasts"),
+        (lambda d: forecast_regressions(d.y, d[[]]), "no forecast"),
     ],
 )
 def test_bad_input_names_its_cause(sample, call, message):
@@ -113,3 +114,10 @@ def test_a_noisy_copy_is_informative_alone_and_encompassed_by_the_truth(sample):
     assert table.index.tolist() == [("alone", "truth"), ("alone", "copy"), ("truth", "copy")]
     assert table.slope_t["alone", "copy"] > 5 and abs(table.slope_t["truth", "copy"]) < 3
     assert table.beside_slope["truth", "copy"] == pytest.approx(1, abs=0.3)
+
+
+def test_the_table_of_regressions_matches_sandwich(vix_sample):
+    row = forecast_regressions(vix_sample.y, vix_sample[["x1", "x2"]], ["x1"], cov="white").loc["x1", "x2"]
+    se = [row.const / row.const_t, row.beside_slope / row.beside_slope_t, row.slope / row.slope_t]
+    np.testing.assert_allclose(se, SANDWICH["white", None][0], rtol=0, atol=1e-10)
+    assert forecast_regressions(vix_sample.y, vix_sample[["x1"]], horizon=22).lags.tolist() == [42]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
-from statsmodels.regression.linear_model import OLS
+from statsmodels.regression.linear_model import OLS, RegressionResults
 from statsmodels.stats.stattools import durbin_watson
 
 COVARIANCES = {"ols": "nonrobust", "white": "HC0", "hc3": "HC3", "newey-west": "HAC"}
@@ -42,7 +42,7 @@ class Regression:
     @property
     def se(self) -> pd.Series:
         """Standard errors."""
-        return pd.Series(np.sqrt(np.diag(self.cov)), index=self.coef.index)
+        return pd.Series(np.sqrt(np.diag(self.cov.to_numpy())), index=self.coef.index)
 
     @property
     def t(self) -> pd.Series:
@@ -52,7 +52,7 @@ class Regression:
     @property
     def p(self) -> pd.Series:
         """P-values of each coefficient being zero."""
-        return pd.Series(2 * stats.norm.sf(self.t.abs()), index=self.coef.index)
+        return pd.Series(2 * stats.norm.sf(np.abs(self.t.to_numpy())), index=self.coef.index)
 
     def wald(self, null: Mapping[str, float]) -> WaldTest:
         """Test jointly that the named coefficients take the given values, as in {"const": 0, "atm": 1}."""
@@ -88,24 +88,48 @@ def _lags(n: int, horizon: int, lags: int | None) -> int:
     return lags
 
 
-def _complete_rows(y: ArrayLike, X: ArrayLike | None) -> tuple[pd.Series, pd.DataFrame]:
-    """The target and the design matrix, constant first, on the rows where nothing is missing."""
+def _complete_rows(y: ArrayLike, X: ArrayLike | None) -> tuple[np.ndarray, pd.Index, list[str]]:
+    """The rows where nothing is missing, as columns target, constant, regressors; their labels; and X's names."""
     labelled = isinstance(y, pd.Series) and isinstance(X, pd.Series | pd.DataFrame)
     target = pd.Series(y, dtype=float)
-    design = pd.DataFrame(index=target.index) if X is None else pd.DataFrame(X, dtype=float)
-    design.columns = [f"x{name + 1}" if isinstance(name, int) else name for name in design.columns]
-    if "const" in design:
+    design = pd.DataFrame(np.empty((len(target), 0)) if X is None else X, dtype=float)
+    names = [f"x{name + 1}" if isinstance(name, int) else name for name in design.columns]
+    if "const" in names:
         raise ValueError("Leave the constant out of X: the regression adds its own.")
     if labelled:
         target, design = target.align(design, join="inner", axis=0)
     elif len(target) != len(design):
         raise ValueError(f"y has {len(target)} rows and X has {len(design)}.")
-    values = np.column_stack([target, np.ones(len(target)), design])
+    values = np.column_stack([target.to_numpy(), np.ones(len(target)), design.to_numpy()])
     if np.isinf(values).any():
         raise ValueError("The data hold an infinite value; the log of a zero volatility is the usual cause.")
     keep = ~np.isnan(values).any(axis=1)
-    index = target.index[keep]
-    return pd.Series(values[keep, 0], index), pd.DataFrame(values[keep, 1:], index, ["const", *design.columns])
+    return values[keep], target.index[keep], names
+
+
+def _least_squares(
+    values: np.ndarray, names: list[str], cov: str, lags: int | None, horizon: int
+) -> tuple[RegressionResults, np.ndarray, int]:
+    """Fit the first column on the others, each divided by its length. Returns the fit, those lengths and the lags."""
+    if cov not in COVARIANCES:
+        raise ValueError(f"cov must be one of {list(COVARIANCES)}, not {cov!r}.")
+    if horizon < 1:
+        raise ValueError(f"The horizon must be at least 1, not {horizon}.")
+    if cov != "newey-west" and (lags or horizon > 1):
+        raise ValueError(f'Lags and overlapping targets need cov="newey-west", not {cov!r}.')
+    target, design = values[:, 0], values[:, 1:]
+    n, k = design.shape
+    if n < k + 2:
+        raise ValueError(f"{k} coefficients need at least {k + 2} complete observations, and there are {n}.")
+    if np.ptp(target) == 0:
+        raise ValueError("The target is constant, so there is nothing to explain.")
+    # Columns of unit length keep the rank check and the fit independent of the data's units.
+    scale = np.linalg.norm(design, axis=0)
+    if not scale.all() or np.linalg.matrix_rank(scaled := design / scale) < k:
+        raise ValueError(f"One of {names} is constant, or a combination of the others.")
+    lags = _lags(n, horizon, lags) if cov == "newey-west" else 0
+    options = {"maxlags": lags, "use_correction": False} if cov == "newey-west" else None
+    return OLS(target, scaled, hasconst=True).fit(cov_type=COVARIANCES[cov], cov_kwds=options), scale, lags
 
 
 def regress(
@@ -120,33 +144,17 @@ def regress(
     `horizon` is the number of rows that each target spans. Fewer than horizon - 1 `lags` are refused. The default is
     the larger of floor(4 (n / 100)^(2/9)) and 2 (horizon - 1), doubled because Bartlett weights fade early.
     """
-    if cov not in COVARIANCES:
-        raise ValueError(f"cov must be one of {list(COVARIANCES)}, not {cov!r}.")
-    if horizon < 1:
-        raise ValueError(f"The horizon must be at least 1, not {horizon}.")
-    if cov != "newey-west" and (lags or horizon > 1):
-        raise ValueError(f'Lags and overlapping targets need cov="newey-west", not {cov!r}.')
-    target, design = _complete_rows(y, X)
-    n, k = design.shape
-    if n < k + 2:
-        raise ValueError(f"{k} coefficients need at least {k + 2} complete observations, and there are {n}.")
-    if np.ptp(target) == 0:
-        raise ValueError("The target is constant, so there is nothing to explain.")
-    # Columns of unit length keep the rank check and the fit independent of the data's units.
-    scale = np.linalg.norm(design, axis=0)
-    if not scale.all() or np.linalg.matrix_rank(scaled := design.to_numpy() / scale) < k:
-        raise ValueError(f"One of {list(design.columns[1:])} is constant, or a combination of the others.")
-    lags = _lags(n, horizon, lags) if cov == "newey-west" else 0
-    options = {"maxlags": lags, "use_correction": False} if cov == "newey-west" else None
-    fit = OLS(target.to_numpy(), scaled, hasconst=True).fit(cov_type=COVARIANCES[cov], cov_kwds=options)
+    values, index, names = _complete_rows(y, X)
+    fit, scale, lags = _least_squares(values, names, cov, lags, horizon)
+    terms = pd.Index(["const", *names])
     return Regression(
-        coef=pd.Series(fit.params / scale, design.columns),
-        cov=pd.DataFrame(fit.cov_params() / np.outer(scale, scale), design.columns, design.columns),
-        resid=pd.Series(fit.resid, target.index),
+        coef=pd.Series(fit.params / scale, terms),
+        cov=pd.DataFrame(fit.cov_params() / np.outer(scale, scale), terms, terms),
+        resid=pd.Series(fit.resid, index),
         adj_r2=float(fit.rsquared_adj),
         rmse=float(np.sqrt(fit.mse_resid)),
         durbin_watson=float(durbin_watson(fit.resid)),
-        n=n,
+        n=len(values),
         lags=lags,
     )
 
@@ -161,16 +169,19 @@ def forecast_regressions(
     model's) and beside_slope, each with its t-value as const_t and so on; then adj_r2, rmse, n and lags. `cov` and
     `horizon` are as in `regress`.
     """
+    if forecasts.columns.empty:
+        raise ValueError("There is no forecast to regress on.")
     if unknown := [name for name in beside if name not in forecasts]:
         raise ValueError(f"{unknown} is not one of the forecasts {list(forecasts.columns)}.")
-    forecasts = forecasts.dropna()
-    regressors = {("alone", name): [name] for name in forecasts}
-    regressors |= {(rival, name): [name, rival] for rival in beside for name in forecasts if name not in beside}
+    values, _, models = _complete_rows(realized, forecasts)
+    regressors = {("alone", name): [name] for name in models}
+    regressors |= {(rival, name): [name, rival] for rival in beside for name in models if name not in beside}
     rows = []
     for names in regressors.values():
-        fit = regress(realized, forecasts[names], cov=cov, horizon=horizon)
-        row = {"beside_slope": np.nan, "beside_slope_t": np.nan}
-        for key, coef, t in zip(["const", "slope", "beside_slope"], fit.coef, fit.t, strict=False):
+        columns = [0, 1, *(2 + models.index(name) for name in names)]
+        fit, scale, lags = _least_squares(values[:, columns], names, cov, None, horizon)
+        row = dict.fromkeys(["const", "const_t", "slope", "slope_t", "beside_slope", "beside_slope_t"], np.nan)
+        for key, coef, t in zip(["const", "slope", "beside_slope"], fit.params / scale, fit.tvalues, strict=False):
             row |= {key: coef, f"{key}_t": t}
-        rows.append(row | {"adj_r2": fit.adj_r2, "rmse": fit.rmse, "n": fit.n, "lags": fit.lags})
+        rows.append(row | {"adj_r2": fit.rsquared_adj, "rmse": np.sqrt(fit.mse_resid), "n": len(values), "lags": lags})
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(regressors, names=["beside", "model"]))
