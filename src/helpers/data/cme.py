@@ -19,7 +19,7 @@ KEYS = ["date", "expiry", "strike"]
 MONTHS = {name: n for n, name in enumerate(re.findall("...", "JANFEBMARAPRMAYJUNJLYAUGSEPOCTNOVDEC"), 1)} | {"JUL": 7}
 LOWEST_INDEX, HIGHEST_INDEX = 70, 115  # rates of 30% and -15%
 MOST_TIME_VALUE = 3  # index points: over twice a four-year option's at 150 basis points of volatility
-_TITLE = re.compile(rb"\A.*PRICES AS OF +(\S*)")
+_TITLE = re.compile(rb"\s*+.{0,200}PRICES AS OF +(\S*)")
 _CONTRACT = re.compile(rf"({'|'.join(MONTHS)})(\d\d)")
 _SETTLEMENT = re.compile(r"\d+\.?\d*|\.\d+")
 
@@ -49,7 +49,7 @@ def read_panel(path: str | os.PathLike[str]) -> Panel:
         for name, _, stream in files.members(file):
             with files.faults(name):
                 blocks = files.blocks(name, stream, None)
-                first = next(blocks, b"").lstrip()
+                first = next(blocks, b"")
                 simulated |= b"simulated" in first[:1000].lower()
                 if title := _TITLE.match(first):
                     text = b"".join(chain([first], blocks)).decode()

@@ -17,7 +17,7 @@ IMPLIED = ("model_free", "hjm")
 
 
 def covers_lans_years(monthly: pd.DataFrame) -> bool:
-    """Whether a monthly sample has all three volatilities in at least 60 of the months from January 2003 to July 2008."""
+    """Whether a monthly sample is complete in at least 60 of the months from January 2003 to July 2008."""
     return len(monthly.loc[FIRST_DAY.replace(day=1) : LAST_DAY].dropna()) >= FEWEST_MONTHS
 
 

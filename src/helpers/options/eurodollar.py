@@ -50,7 +50,7 @@ def hjm_term_structure(chains: pd.DataFrame, decay: float = 0.0) -> pd.DataFrame
 
 
 def expiry_vols(chains: pd.DataFrame, decay: float = 0.0) -> pd.DataFrame:
-    """One date's `days` left, `forward`, `hjm` and CBOE `model_free` volatility by expiry; NaN if a chain is too thin."""
+    """One date's `days` left, `forward`, `hjm` and CBOE `model_free` volatility by expiry; NaN if too thin."""
     alive = chains[chains["years"] > 0]
     rows = {}
     for expiry, chain in alive.groupby("expiry"):

@@ -7,7 +7,7 @@ import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 from scipy.signal import lfilter
 
-from helpers.inference.breaks import moving_chow, sup_wald_critical
+from helpers.inference.breaks import chow_paths, sup_wald_critical
 from helpers.options.hjm import TICK, deposit_growth
 from helpers.options.hjm_lattice import american_price
 
@@ -73,38 +73,40 @@ def simulate_eurodollar(seed: int, start: str = "2002-12-02", end: str = "2008-0
     return EurodollarMarket(_panel(bills, level, calm, calm * multiple), bills, truth)
 
 
-def simulate_months(rng: np.random.Generator, ratios: tuple[float, float] = RATIOS) -> pd.DataFrame:
-    """The `realized` and `hjm` volatility of the same 67 months of another such market, without pricing its options.
-
-    Each month has 21 days, and the implied volatility is measured without error. Equal `ratios` mean no break.
-    """
-    after = MONTHS >= BREAK
-    hjm = np.where(after, LEVELS[1], LEVELS[0]) * np.exp(SPREAD * _wander(rng, len(MONTHS), PERSISTENCE**21))
-    actual = np.where(after, ratios[1], ratios[0]) * hjm * np.exp(SURPRISE * rng.standard_normal(len(MONTHS)))
-    return pd.DataFrame({"realized": actual * np.sqrt(rng.chisquare(21, len(MONTHS)) / 21), "hjm": hjm}, MONTHS)
-
-
 def recovery_trials(markets: int, trim: float, seed: int, ratios: tuple[float, float] = RATIOS) -> pd.DataFrame:
-    """What the regression of log realized on log HJM volatility makes of many markets from `simulate_months`.
+    """What the regression of log realized on log HJM volatility makes of many markets like `simulate_eurodollar`'s.
+
+    Only the 67 `MONTHS` are drawn, each of 21 days, and HJM volatility is measured without error. Five markets at a
+    time share its path. Equal `ratios` mean no break.
 
     One row a market: whether supF `rejects` at 5%, how many months `late` its peak is, and the slope over `all` months
     and `before` and `after` the true break, each with White's standard error as all_se and so on.
     """
     if markets < 1:
         raise ValueError(f"markets must be at least 1, not {markets}")
-    rng, position, rows = np.random.default_rng(seed), int((MONTHS < BREAK).sum()), []
-    for _ in range(markets):
-        y, x = np.log(simulate_months(rng, ratios).to_numpy()).T
-        scan = moving_chow(y, np.column_stack([np.ones(len(x)), x]), trim)
-        row = {"sup": scan.sup, "late": scan.position - position}
-        for name, part in ("all", slice(None)), ("before", slice(position)), ("after", slice(position, None)):
-            # A line in closed form: a thousand calls of `regress` would take seconds.
-            dx, dy = x[part] - x[part].mean(), y[part] - y[part].mean()
-            slope = dx @ dy / (dx @ dx)
-            row |= {name: slope, f"{name}_se": np.linalg.norm(dx * (dy - slope * dx)) / (dx @ dx)}
-        rows.append(row)
-    trials = pd.DataFrame(rows)
-    return trials.assign(rejects=trials.pop("sup") > sup_wald_critical(2, scan.trim))
+    rng, after = np.random.default_rng(seed), MONTHS >= BREAK
+    n, blocks = len(after), []
+    for first in range(0, markets, 5):
+        shape = (min(5, markets - first), n)
+        x = np.log(np.where(after, LEVELS[1], LEVELS[0])) + SPREAD * _wander(rng, n, PERSISTENCE**21)
+        noise = SURPRISE * rng.standard_normal(shape) + np.log(rng.chisquare(21, shape) / 21) / 2
+        y = np.log(np.where(after, ratios[1], ratios[0])) + x + noise
+        paths = chow_paths(y, np.column_stack([np.ones(n), x]), trim)
+        positions, statistics = paths.columns.to_numpy(), paths.to_numpy()
+        block = {"sup": statistics.max(axis=1), "late": positions[statistics.argmax(axis=1)] - (~after).sum()}
+        for name, part in ("all", np.full(n, True)), ("before", ~after), ("after", after):
+            block[name], block[f"{name}_se"] = _slopes(y[:, part], x[part])
+        blocks.append(block)
+    trials = pd.DataFrame({name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]})
+    critical = sup_wald_critical(2, positions[0] / n)
+    return trials.drop(columns="sup").assign(rejects=trials["sup"] > critical)
+
+
+def _slopes(samples: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's least-squares slope on `x` and White's standard error, at a hundredth of the cost of `regress`."""
+    dx, dy = x - x.mean(), samples - samples.mean(axis=1, keepdims=True)
+    slopes = dy @ dx / (dx @ dx)
+    return slopes, np.linalg.norm(dx * (dy - np.outer(slopes, dx)), axis=1) / (dx @ dx)
 
 
 def _wander(rng: np.random.Generator, days: int, persistence: float) -> np.ndarray:

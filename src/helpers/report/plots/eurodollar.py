@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from helpers.inference.breaks import BreakTests
 from helpers.options.eurodollar import expiry_vols
@@ -31,13 +31,13 @@ def plot_futures_rates(chains: pd.DataFrame) -> Figure:
 
 
 def plot_curve_shocks(rate: float, vol: float, decays: Mapping[str, float]) -> Figure:
-    """The forward curve one year on, after shocks of up to two times `vol` to the short rate; a panel for each title."""
+    """The forward curve a year on, after shocks of up to twice `vol` to the short rate; a panel for each title."""
     fig, axes = plt.subplots(1, len(decays), figsize=(8, 2.8), sharey=True)
     lives = np.linspace(0, 10, 101)
     for ax, (title, decay) in zip(axes, decays.items(), strict=True):
         ax.axhline(rate, color=COLORS["truth"], linestyle="--", label="Today")
         for size in (-2, -1, 1, 2):
-            forwards = -np.gradient(np.log(bond_price(1, 1 + lives, size * vol, rate, vol, decay)), lives)
+            forwards = -np.gradient(np.log(bond_price(1, 1 + lives, size * vol, rate, vol, decay)), lives, edge_order=2)
             ax.plot(lives, forwards, color=COLORS["hjm"], label="A year on, after four different shocks" * (size == 1))
         ax.set(title=title, xlabel="Years until the loan starts")
         percent_axis(ax, decimals=0)
@@ -86,8 +86,9 @@ def plot_daily(daily: Mapping[str, pd.DataFrame]) -> Figure:
     for ax, name in zip(axes, ("hjm", "model_free"), strict=True):
         for variant, label in VARIANTS.items():
             ax.plot(daily[variant][name], color=COLORS[variant], linewidth=0.7, label=label)
-        ax.set(title=f"{LABELS[name]} volatility over 30 days", ylabel="A year", ylim=(0, None))
+        ax.set(title=f"{LABELS[name]} volatility over 30 days", ylabel="Volatility, a year")
         percent_axis(ax, decimals=1)
+    axes[0].set_ylim(bottom=0)
     axes[0].legend(loc="upper left", ncols=2)
     return fig
 
@@ -103,7 +104,7 @@ def plot_horizon_errors(daily: Mapping[str, pd.DataFrame], truth: pd.DataFrame) 
         ax.axvline(30, color=COLORS["truth"], linestyle=":")
         ax.set(title=f"{LABELS[name]} volatility, one dot a day", xlabel="Days to the nearer expiry")
     axes[0].set_ylabel("Measured / true")
-    axes[0].legend(loc="lower left", markerscale=5)
+    axes[0].legend(loc="lower center", markerscale=5)
     return fig
 
 
@@ -118,12 +119,38 @@ def plot_monthly(monthly: pd.DataFrame) -> Figure:
     return fig
 
 
+def plot_two_regimes(sides: Mapping[str, pd.DataFrame]) -> Figure:
+    """Realized against model-free volatility on log scales, with a line for each side of a break and one for both."""
+    fig, ax = plt.subplots()
+
+    def draw_line(months: pd.DataFrame, label: str, color: str, style: str) -> None:
+        x, y = np.log(months["model_free"]), np.log(months["realized"])
+        fit, ends = np.polyfit(x, y, 1), np.array([x.min(), x.max()])
+        label = f"{label}: slope {fit[0]:.2f}"
+        ax.loglog(np.exp(ends), np.exp(np.polyval(fit, ends)), style, color=color, linewidth=1.8, label=label)
+
+    for (side, months), color, marker in zip(sides.items(), PALETTE[1:], "os", strict=False):
+        ax.plot(months["model_free"], months["realized"], marker, color=color, alpha=0.7)
+        draw_line(months, side.capitalize(), color, "-")
+    draw_line(pd.concat(sides.values()), "All months", PALETTE[0], "--")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(lambda value, _: f"{100 * value:g}%")
+        axis.set_minor_locator(NullLocator())
+    ax.set(
+        title="One line or two?", xlabel="Model-free volatility (log scale)", ylabel="Realized volatility (log scale)"
+    )
+    ax.legend(loc="upper left")
+    return fig
+
+
 def plot_recovery(trials: pd.DataFrame) -> Figure:
     """Histograms of the errors in the break's date and of the slopes, from `recovery_trials`."""
     fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.1))
-    shares = trials["late"].clip(-12, 12).value_counts(normalize=True)
+    shares = trials["late"].clip(lower=-12).value_counts(normalize=True)
     left.bar(shares.index, shares, color=COLORS["neutral"])
-    left.set(title="Where the peak falls", xlabel="Months after the true date (−12: or earlier)")
+    left.annotate("or earlier", (-12.5, shares.get(-12, 0) + 0.01), fontsize=8)
+    left.set(title="Where the peak falls", xlabel="Months after the true date")
     left.set_ylabel("Share of markets")
     left.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 3, 10]))
     bins = np.linspace(-0.2, 2.4, 40)
@@ -133,6 +160,7 @@ def plot_recovery(trials: pd.DataFrame) -> Figure:
     right.set(title="The slope that is estimated", xlabel="Slope on log HJM volatility")
     right.legend(loc="upper left")
     for ax in (left, right):
+        ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
         percent_axis(ax, decimals=0)
     return fig
 
