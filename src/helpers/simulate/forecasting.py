@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import cholesky, toeplitz
 
 from helpers.volatility import arfima_autocovariance
 from helpers.volatility.model import TRADING_DAYS
@@ -25,6 +24,9 @@ def simulate_ticks(days: int, vol: float, noise: float, jump: float, seed: int) 
 
 
 def simulate_long_memory(d: float, days: int, paths: int, seed: int) -> np.ndarray:
-    """Exact draws of ARFIMA(0, d, 0) with mean zero and unit shocks, one path a row."""
-    root = cholesky(toeplitz(arfima_autocovariance(d, days)))
-    return np.random.default_rng(seed).standard_normal((paths, days)) @ root
+    """Exact draws of ARFIMA(0, d, 0) with mean zero and unit shocks, one path a row (Davies and Harte 1987)."""
+    # Wrapped round a circle, the covariance matrix has the Fourier transform for its eigenvectors.
+    autocovariance = arfima_autocovariance(d, days + 1)
+    spectrum = np.fft.rfft(np.append(autocovariance, autocovariance[-2:0:-1])).real
+    noise = np.random.default_rng(seed).standard_normal((paths, 2 * days))
+    return np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(noise))[:, :days]

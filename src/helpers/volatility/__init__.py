@@ -2,7 +2,8 @@
 
 from helpers.volatility.arfima import Arfima, ArfimaFit, fit_arfima
 from helpers.volatility.direct import ImpliedRegression
-from helpers.volatility.garch import fit_garch, news_impact, persistence
+from helpers.volatility.garch import news_impact, persistence
+from helpers.volatility.garch_fit import fit_arma_garch, fit_garch
 from helpers.volatility.garji import garji_loglik, simulate_garji
 from helpers.volatility.garji_fit import Garji, GarjiFit, fit_garji
 from helpers.volatility.intraday import intraday_measures, volatility_signature
@@ -10,11 +11,13 @@ from helpers.volatility.long_memory import arfima_autocovariance, fractional_wei
 from helpers.volatility.model import Estimate, Model
 from helpers.volatility.realized import forward_vol, realized_measures
 from helpers.volatility.rolling import RollingForecasts, rolling_forecasts
+from helpers.volatility.simple import Ewma
 
 __all__ = [
     "Arfima",
     "ArfimaFit",
     "Estimate",
+    "Ewma",
     "Garji",
     "GarjiFit",
     "ImpliedRegression",
@@ -22,6 +25,7 @@ __all__ = [
     "RollingForecasts",
     "arfima_autocovariance",
     "fit_arfima",
+    "fit_arma_garch",
     "fit_garch",
     "fit_garji",
     "forward_vol",

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 from numba import njit
 from numpy.typing import ArrayLike
+from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import minimize, minimize_scalar
-from scipy.signal import convolve, lfilter
+from scipy.signal import lfilter
 from statsmodels.tools.numdiff import approx_hess3
 
 from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights
@@ -123,7 +124,8 @@ def _parts(params: Mapping[str, float] | pd.Series) -> tuple[float, np.ndarray, 
 
 
 def _residuals(centred: np.ndarray, d: float, ar: np.ndarray, ma: np.ndarray) -> np.ndarray:
-    differenced = convolve(centred, fractional_weights(d, len(centred)))[: len(centred)]
+    n, padded = len(centred), next_fast_len(2 * len(centred), real=True)
+    differenced = irfft(rfft(centred, padded) * rfft(fractional_weights(d, n), padded), padded)[:n]
     return lfilter(np.append(1, -ar), np.append(1, ma), differenced) if len(ar) + len(ma) else differenced
 
 

@@ -24,13 +24,14 @@ from helpers.volatility.garji_filter import run_filter
 from helpers.volatility.model import Estimate, percent_returns
 
 MINIMUM = 250
-# Mean intensity, rho, gamma, and the jumps' mean and deviation in standard deviations of the returns: from rare
-# crashes to frequent small jumps, and from short-lived to lasting clusters.
+# Beta, mean intensity, rho, gamma, and the jumps' mean and deviation in standard deviations of the returns: from rare
+# crashes on top of GARCH to frequent small jumps whose clusters do GARCH's work.
 STARTS = (
-    (0.05, 0.90, 0.30, -1.5, 0.8),
-    (0.10, 0.50, 0.10, -0.3, 1.5),
-    (0.30, 0.97, 0.30, -0.3, 0.9),
-    (0.80, 0.95, 0.60, -0.3, 0.5),
+    (0.92, 0.05, 0.90, 0.30, -1.5, 0.8),
+    (0.92, 0.10, 0.50, 0.10, -0.3, 1.5),
+    (0.92, 0.30, 0.97, 0.30, -0.3, 0.9),
+    (0.92, 0.80, 0.95, 0.60, -0.3, 0.5),
+    (0.40, 2.00, 0.98, 0.70, -0.6, 0.4),
 )
 
 
@@ -95,7 +96,8 @@ def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, sta
 class Garji:
     """GARJI for `rolling_forecasts`; `full` and `terms` are as in `fit_garji`.
 
-    A warm refit follows the previous peak. The several starts are tried in each block's first fit and after a failure.
+    A warm refit follows the previous peak, which need not stay the highest. The several starts are tried in each
+    block's first fit and after a failure.
     """
 
     full: bool = False
@@ -119,8 +121,8 @@ class Garji:
 def _starts(percent: np.ndarray, full: bool, terms: int) -> list[np.ndarray]:
     mean, sd = percent.mean(), percent.std()
     starts = [
-        np.array([mean, 0.02 * sd**2, 0.04, 0.92, intensity * (1 - rho), rho, gamma, theta * sd, delta * sd])
-        for intensity, rho, gamma, theta, delta in STARTS
+        np.array([mean, (1 - beta) * sd**2 / 4, 0.04, beta, intensity * (1 - rho), rho, gamma, theta * sd, delta * sd])
+        for beta, intensity, rho, gamma, theta, delta in STARTS
     ]
     # Reports a bad `terms` before any search.
     filtered_states(percent, as_vector(starts[0]), terms)

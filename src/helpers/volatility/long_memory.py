@@ -53,14 +53,16 @@ def local_whittle(y: ArrayLike, power: float = 0.65) -> tuple[float, float]:
 
 
 def last_residual_d(y: ArrayLike) -> float:
-    """The d in [-0.5, 0.5] that makes the LAST residual smallest, as the program in Tseng's (2005) appendix does.
+    """The d in [-1, 1] that makes the LAST residual smallest, as the program in Tseng's (2005) appendix does.
 
     This is the published variant, kept for comparison: one equation decides it, so more data do not improve it.
-    The mean is removed, as in the thesis's equation 22. Of several zeros, the one nearest her start of 0.4 is taken.
+    The mean is removed, as in her equation 22. Of several zeros, the one nearest her start of 0.4 is taken.
     """
     sample = checked_sample(y, 50, "the last-residual estimator")
-    grid, k = np.linspace(-0.5, 0.5, 1001), np.arange(1, len(sample))
-    backwards = (sample - sample.mean())[::-1]
-    residual = backwards[0] + np.cumprod((k - 1 - grid[:, None]) / k, axis=1) @ backwards[1:]
+    grid = np.linspace(-1, 1, 2001)
+    weight, residual = np.ones_like(grid), np.zeros_like(grid)
+    for k, value in enumerate((sample - sample.mean())[::-1]):
+        residual += weight * value
+        weight *= (k - grid) / (k + 1)
     zeros = grid[:-1][np.diff(np.sign(residual)) != 0]
     return float(zeros[np.abs(zeros - 0.4).argmin()] if len(zeros) else grid[np.abs(residual).argmin()])

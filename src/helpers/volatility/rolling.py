@@ -1,5 +1,6 @@
 """The one loop that turns a model into out-of-sample forecasts."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -11,7 +12,8 @@ from tqdm.auto import tqdm
 
 from helpers.volatility.arfima import Arfima
 from helpers.volatility.direct import Har, ImpliedRegression
-from helpers.volatility.garch import FAMILY, Garch
+from helpers.volatility.garch import Garch
+from helpers.volatility.garch_fit import FAMILY
 from helpers.volatility.garji_fit import Garji
 from helpers.volatility.model import Estimate, Model
 from helpers.volatility.simple import Ewma, Historical, RandomWalk
@@ -95,7 +97,10 @@ def rolling_forecasts(
     refit = len(ends) if scheme == "fixed" else refit
     blocks = [slice(i, i + refit * REFITS_PER_BLOCK) for i in range(0, len(ends), refit * REFITS_PER_BLOCK)]
     tasks = (delayed(_block)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)
-    done = list(tqdm(Parallel(return_as="generator")(tasks), str(model), len(blocks), disable=not progress))
+    # tqdm's notebook bar does not read its own environment variable.
+    silent = not progress or bool(os.environ.get("TQDM_DISABLE"))
+    finished = Parallel(return_as="generator")(tasks)
+    done = list(tqdm(finished, str(model), len(blocks), leave=False, unit="block", disable=silent))
     vols = np.concatenate([vol for vol, _ in done])
     forecasts = {"origin": origins.repeat(len(horizons)), "horizon": np.tile(horizons, len(origins)), "vol": vols}
     return RollingForecasts(pd.DataFrame(forecasts), pd.DataFrame([row for _, rows in done for row in rows], origins))

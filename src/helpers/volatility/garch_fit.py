@@ -1,0 +1,150 @@
+"""Fitting the GARCH family with `arch`: from cold, with a mean that has memory, and from yesterday's estimate.
+
+Functions take decimal log returns. Parameters and likelihoods are those of percent returns, under `arch`'s names.
+"""
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from arch.univariate import EGARCH, GARCH, LS, ConstantMean, Normal, StudentsT
+from arch.univariate.base import ARCHModel, ARCHModelResult
+from numpy.typing import ArrayLike
+from scipy.linalg import block_diag
+from scipy.optimize import minimize_scalar
+from scipy.signal import lfilter
+
+from helpers.volatility.climb import box_limits, climb
+from helpers.volatility.model import percent_returns
+
+
+class StableEgarch(EGARCH):
+    """`arch`'s EGARCH with alpha >= 0.
+
+    With a negative alpha, too low a variance makes the next shock look large, which lowers the variance further. The
+    recursion then never forgets an error (Wintenberger 2013), and a fit that reports success can forecast anything.
+    """
+
+    def bounds(self, resids: Any) -> list[tuple[float, float]]:
+        omega, _, *others = super().bounds(resids)
+        return [omega, (0.0, np.inf), *others]
+
+
+# Name -> variance process, number of asymmetric terms, law of the shocks.
+FAMILY: dict[str, tuple[Any, int, Any]] = {
+    "garch": (GARCH, 0, Normal),
+    "garch_t": (GARCH, 0, StudentsT),
+    "gjr_t": (GARCH, 1, StudentsT),
+    "egarch": (StableEgarch, 1, Normal),
+    "egarch_t": (StableEgarch, 1, StudentsT),
+}
+MINIMUM = 200
+
+
+def fit_garch(returns: ArrayLike, model: str = "garch") -> ARCHModelResult:
+    """`arch`'s fit of a constant-mean model to at least 200 decimal log returns.
+
+    `model` is garch, garch_t, gjr_t, egarch or egarch_t, each of order (1, 1); `_t` means Student's t shocks.
+    The result is in percent: its `conditional_volatility` is percent a day, in an array as long as `returns`.
+    A fit that fails is tried again from a neutral start, and a second failure is an error.
+    """
+    result, _ = cold_fit(percent_returns(returns, MINIMUM, model), model)
+    if result.convergence_flag:
+        raise ValueError(f"{model} did not converge: {result.optimization_result.message}")
+    return result
+
+
+def fit_arma_garch(returns: ArrayLike, model: str) -> tuple[ARCHModelResult, float]:
+    """As `fit_garch`, with the mean r = c + ar r[-1] + ma e[-1] + e. Returns the fit and `ma`.
+
+    `arch` has no moving-average term. For a given one the mean is a regression on filtered series, whose coefficients
+    c and ar `arch` calls x0 and x1, so we search over `ma`. The fit's standard errors take `ma` as known.
+    """
+    percent = percent_returns(returns, MINIMUM, model)
+    process, asymmetric, law = family(model)
+    series = np.column_stack([percent, np.ones_like(percent), np.append(percent.mean(), percent[:-1])])
+
+    @cache
+    def given(ma: float) -> ARCHModelResult:
+        filtered = lfilter([1], [1, ma], series, axis=0)
+        parts = {"volatility": process(1, asymmetric, 1), "distribution": law()}
+        return _fit(LS(filtered[:, 0], filtered[:, 1:], constant=False, rescale=False, **parts))
+
+    def depth(ma: float) -> float:
+        return 1e12 if given(ma).convergence_flag else -given(ma).loglikelihood
+
+    # The two terms nearly cancel in returns, which leaves a long ridge with several peaks.
+    near = min((-0.8, -0.4, 0.0, 0.4, 0.8), key=depth)
+    found = minimize_scalar(depth, bounds=np.clip([near - 0.3, near + 0.3], -0.95, 0.95), options={"xatol": 0.05})
+    ma = min(near, float(found.x), key=depth)
+    if given(ma).convergence_flag:
+        raise ValueError(f"{model} with an ARMA(1, 1) mean did not converge for any moving-average term")
+    return given(ma), ma
+
+
+def family(model: str) -> tuple[Any, int, Any]:
+    """A model's row of `FAMILY`."""
+    if model not in FAMILY:
+        raise ValueError(f"unknown GARCH model {model!r}: choose from {', '.join(FAMILY)}")
+    return FAMILY[model]
+
+
+def _specify(percent: np.ndarray, model: str) -> ConstantMean:
+    process, asymmetric, law = family(model)
+    return ConstantMean(percent, volatility=process(1, asymmetric, 1), distribution=law(), rescale=False)
+
+
+def _fit(model: ARCHModel, **options: Any) -> ARCHModelResult:
+    # Success is read from the result's flag; trial points far from the maximum may overflow harmlessly.
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        return model.fit(disp="off", show_warning=False, **options)
+
+
+def cold_fit(percent: np.ndarray, name: str) -> tuple[ARCHModelResult, bool]:
+    """The fit from `arch`'s own start, or else from a neutral one, and whether that second try was needed."""
+    model = _specify(percent, name)
+    result = _fit(model)
+    if result.convergence_flag == 0:
+        return result, False
+    level = np.log(percent.var()) if isinstance(model.volatility, EGARCH) else percent.var()
+    neutral = {"mu": percent.mean(), "omega": 0.05 * level, "alpha[1]": 0.05, "gamma[1]": 0.0, "beta[1]": 0.9, "nu": 8}
+    start = np.array([neutral[term] for term in result.params.index])
+    return _fit(model, starting_values=start, options={"maxiter": 500}), True
+
+
+def warm_fit(percent: np.ndarray, name: str, previous: np.ndarray) -> ARCHModelResult | None:
+    """Carry the previous estimate to the top of this window's likelihood, and let `arch` finish from there."""
+    model = _specify(percent, name)
+    process, law = model.volatility, model.distribution
+    centred = percent - percent.mean()
+    backcast, variance_bounds = process.backcast(centred), process.variance_bounds(centred)
+    split, variance = 1 + process.num_params, np.empty(len(percent))
+    last: dict[bytes, np.ndarray] = {}
+
+    def daily(x: np.ndarray) -> np.ndarray:
+        if (key := x.tobytes()) not in last:
+            shocks = percent - x[0]
+            process.compute_variance(x[1:split], shocks, variance, backcast, variance_bounds)
+            last[key] = np.asarray(law.loglikelihood(x[split:], shocks, variance, individual=True))
+        return last[key]
+
+    def scores(x: np.ndarray) -> np.ndarray:
+        steps = 1e-8 * np.maximum(np.abs(x), 1)
+        return (np.array([daily(moved) for moved in x + np.diag(steps)]) - daily(x)).T / steps
+
+    lower, upper = np.array([(-np.inf, np.inf), *process.bounds(centred), *law.bounds(centred)]).T
+    box, edges = box_limits(lower, upper)
+    rows, floors = process.constraints()
+    rows = block_diag(np.empty((0, 1)), rows, np.empty((0, law.num_params)))
+    # `arch` discards a start that is outside its constraints by even a rounding error.
+    limits = np.vstack([box, rows]), np.concatenate([edges, floors]) + 1e-10
+    with np.errstate(all="ignore"):
+        start, height, reached = climb(lambda x: daily(x).sum(), scores, previous, limits, tolerance=1e-4)
+    if not reached:
+        return None
+    # `arch` searches a grid for starting values even when it is given some, which costs a third of a fit.
+    process.starting_values = lambda resids: start[1:split]  # type: ignore[method-assign]
+    result = _fit(model, starting_values=start, tol=1e-3)
+    return result if result.convergence_flag == 0 and result.loglikelihood > height - 1e-3 else None
