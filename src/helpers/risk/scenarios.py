@@ -1,0 +1,83 @@
+"""Equally likely future returns, one row of them for each origin, to be read by `scenario_risk`.
+
+Returns are daily log returns. A volatility is an annual decimal, dated by the day at whose close it was known.
+"""
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from helpers.risk.checks import check_dates, check_horizon
+from helpers.risk.var import over_horizon
+from helpers.volatility.model import PERCENT
+
+
+def past_windows(series: pd.Series, window: int) -> pd.DataFrame:
+    """One row per origin, holding the last `window` values with the origin's own in the last column.
+
+    Origins whose window is short or has a gap are left out.
+    """
+    if window < 2:
+        raise ValueError(f"window must be at least 2 days; got {window}")
+    check_dates(series)
+    if len(series) < window:
+        raise ValueError(f"a window of {window} days needs as many values; got {len(series)}")
+    rows = sliding_window_view(series.to_numpy(dtype=float), window)
+    return pd.DataFrame(rows, index=series.index[window - 1 :]).dropna()
+
+
+def monte_carlo_scenarios(vol: pd.Series, horizon: int = 1, paths: int = 1000, seed: int = 0) -> pd.DataFrame:
+    """`paths` simulated `horizon`-day log returns per origin, from a Brownian motion with no drift.
+
+    A sum of normal daily steps is exactly normal, so each path takes one draw. Draws are made origin by origin:
+    adding later origins changes no earlier row.
+    """
+    scale = over_horizon(vol, horizon).to_numpy()
+    shocks = np.random.default_rng([seed, horizon]).standard_normal((len(vol), paths))
+    return pd.DataFrame(scale[:, None] * shocks, index=vol.index)
+
+
+def weighted_scenarios(returns: pd.Series, vol: pd.Series, window: int) -> pd.DataFrame:
+    """The last `window` returns, each times today's `vol` over the `vol` known on the eve of that return.
+
+    With a GARCH forecast this is Hull and White (1998), and with an implied volatility index Nossman and Wilhelmsson
+    (2011). A constant bias in `vol` cancels.
+    """
+    shocks, tomorrow = _shocks(returns, vol, window)
+    return shocks.mul(tomorrow, axis=0)
+
+
+def filtered_scenarios(
+    returns: pd.Series, vol: pd.Series, fits: pd.DataFrame, window: int, horizon: int, paths: int = 1000, seed: int = 0
+) -> pd.DataFrame:
+    """`paths` returns over `horizon` days by filtered historical simulation (Barone-Adesi, Giannopoulos, Vosper 1999).
+
+    Each day of a path draws one of the last `window` standardised returns, and passes it through the GARCH(1,1)
+    recursion to set the next day's variance. `vol` is the one-day forecast. `fits` has each origin's `omega`,
+    `alpha[1]` and `beta[1]` for percent returns, as `rolling_forecasts` gives them.
+    """
+    check_horizon(horizon)
+    shocks, tomorrow = _shocks(returns, vol, window)
+    terms = fits.reindex(index=shocks.index, columns=["omega", "alpha[1]", "beta[1]"])
+    if terms.isna().any(axis=None):
+        raise ValueError("fits must hold omega, alpha[1] and beta[1] for every origin that has a vol")
+    omega, alpha, beta = terms.to_numpy().T[:, :, None]
+    picks = np.random.default_rng([seed, horizon]).integers(window, size=(len(shocks), horizon, paths), dtype=np.int32)
+    variance, total = tomorrow.to_numpy()[:, None] ** 2, np.zeros((len(shocks), paths))
+    for day in range(horizon):
+        move = np.sqrt(variance) * np.take_along_axis(shocks.to_numpy(), picks[:, day], axis=1)
+        variance = omega / PERCENT**2 + alpha * move**2 + beta * variance
+        total += move
+    return pd.DataFrame(total, index=shocks.index)
+
+
+def _shocks(returns: pd.Series, vol: pd.Series, window: int) -> tuple[pd.DataFrame, pd.Series]:
+    """Windows of returns divided by their own forecasts, and each origin's standard deviation for the next day."""
+    if (vol == 0).any():
+        raise ValueError("a return cannot be standardised by a vol of zero")
+    daily = over_horizon(vol).reindex(returns.index)
+    shocks = past_windows(returns / daily.shift(), window)
+    shocks = shocks[daily[shocks.index].notna()]
+    if shocks.empty:
+        raise ValueError(f"vol must cover {window + 1} consecutive days of the returns, and does not")
+    return shocks, daily[shocks.index]

@@ -1,0 +1,39 @@
+"""A backtest of expected shortfall (ES): were the breaches as deep as the model said they would be?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from helpers.risk.checks import matched
+
+# Fewer breaches than this leave the bootstrap of their mean almost nothing to resample.
+MIN_SHORTFALLS = 5
+
+
+@dataclass(frozen=True)
+class ShortfallTest:
+    """`ratio` is the mean of loss / ES over the breaches, 1 for a correct ES. A small `p` says that ES is too low."""
+
+    ratio: float
+    p: float
+
+
+def shortfall_test(
+    returns: ArrayLike, var: ArrayLike, es: ArrayLike, resamples: int = 999, seed: int = 0
+) -> ShortfallTest:
+    """Test whether losses beyond the VaR average more than the ES, over periods that do not overlap.
+
+    This is McNeil and Frey's (2000) one-sided bootstrap of the exceedance residuals, studentised. Residuals are scaled
+    by the ES, since not every model has a volatility. `p` is NaN below five breaches, and `ratio` is NaN with none.
+    """
+    outcome, bound, shortfall = matched(returns, var, es)
+    if (shortfall < bound).any() or (shortfall <= 0).any():
+        raise ValueError("es must be a positive loss, no smaller than var")
+    ratios = (-outcome / shortfall)[outcome < -bound]
+    if len(ratios) < MIN_SHORTFALLS:
+        return ShortfallTest(float(ratios.mean()) if len(ratios) else np.nan, np.nan)
+    centred = np.random.default_rng(seed).choice(ratios - ratios.mean(), (resamples, len(ratios)))
+    samples = np.vstack([ratios - 1, centred])
+    t_values = samples.mean(axis=1) / np.maximum(samples.std(axis=1), 1e-12)
+    return ShortfallTest(float(ratios.mean()), float((t_values >= t_values[0]).mean()))

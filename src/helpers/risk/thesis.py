@@ -1,0 +1,105 @@
+"""The VaR thesis's fifteen models, as published and made sound.
+
+A model is a `method`, an `adjustment` of the returns (none, garch, vix) and a volatility `proxy` (sample or vix; none
+for historical simulation). The two variants differ in these ways:
+
+| | published | sound |
+|---|---|---|
+| Adjustment | each return once, by its own day's ratio | the whole window, by today's ratio |
+| Delta-normal's centre | horizon times today's return | zero |
+| Monte Carlo's centre | the window's mean | zero |
+| Simulations' horizon | one day, whatever is asked | as asked |
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from helpers.risk.scenarios import monte_carlo_scenarios, past_windows
+from helpers.risk.var import over_horizon, scenario_risk
+from helpers.volatility.model import TRADING_DAYS
+
+HORIZONS = (1, 3, 5, 10, 22)
+LEVELS = (0.95, 0.99)
+MODEL = ["method", "adjustment", "proxy"]
+
+
+def adjusted_returns(returns: pd.Series, vol: pd.Series, window: int, limit: pd.Series | float = np.inf) -> pd.Series:
+    """The thesis's adjustment: each return times that day's `vol` over the volatility of the window that it ends.
+
+    The result is clipped at plus and minus the price `limit`, and is NaN on days without a `vol` or a full window.
+    """
+    ratio = over_horizon(vol).reindex(returns.index) / returns.rolling(window).std()
+    bound = pd.Series(limit, index=returns.index)
+    return (returns * ratio).clip(-bound, bound)
+
+
+def rescaled_scenarios(past: pd.DataFrame, vol: pd.Series, limit: pd.Series | float = np.inf) -> pd.DataFrame:
+    """Each origin's window of returns, stretched until its volatility is that origin's `vol`.
+
+    No scenario moves the price by more than the share `limit`.
+    """
+    values, bound = past.to_numpy(), pd.Series(limit, index=past.index).to_numpy()[:, None]
+    ratio = over_horizon(vol).reindex(past.index).to_numpy() / values.std(axis=1, ddof=1)
+    with np.errstate(divide="ignore"):
+        lowest, highest = np.log1p(-np.minimum(bound, 1)), np.log1p(bound)
+    return pd.DataFrame(np.clip(values * ratio[:, None], lowest, highest), index=past.index)
+
+
+def thesis_vars(
+    returns: pd.Series,
+    garch: pd.DataFrame,
+    vix: pd.Series | None = None,
+    *,
+    variant: str = "sound",
+    levels: Sequence[float] = LEVELS,
+    window: int = 250,
+    limit: pd.Series | float = np.inf,
+    paths: int = 1000,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Every model's VaR by origin, with columns (method, adjustment, proxy, horizon, level).
+
+    `garch` has a column of annual volatility forecasts for each horizon, which must include 1. Without `vix`, the nine
+    models that need it are left out. Origins need `window` days of every volatility, so that all models and both
+    variants cover the same days. All Monte Carlo cells scale the same `paths` normal draws of their origin.
+    """
+    if variant not in ("sound", "published"):
+        raise ValueError(f"variant must be sound or published, not {variant!r}")
+    if 1 not in garch.columns:
+        raise ValueError(f"garch needs a column for horizon 1; it has {garch.columns.tolist()}")
+    vols = {"garch": garch[1]} | ({} if vix is None else {"vix": vix})
+    series = pd.DataFrame({"none": returns} | {k: adjusted_returns(returns, v, window, limit) for k, v in vols.items()})
+    origins = series.index[series.notna().all(axis=1).rolling(window).sum() == window]
+    if origins.empty:
+        raise ValueError(
+            f"no day has {window} days of volatility forecasts behind it, and {window} returns before those"
+        )
+
+    draws = monte_carlo_scenarios(pd.Series(1.0, index=origins), TRADING_DAYS, paths, seed)
+    simulated = {level: scenario_risk(draws, level)["var"].to_numpy() for level in levels}
+    normal = {level: stats.norm.ppf(level) for level in levels}
+    implied = {} if vix is None else {"vix": over_horizon(vix)[origins].to_numpy()}
+    published, columns = variant == "published", {}
+    for adjustment in series:
+        past = past_windows(series[adjustment if published else "none"], window).loc[origins]
+        scenarios = rescaled_scenarios(past, vols["vix"], limit) if adjustment == "vix" and not published else past
+        for at, horizon in enumerate(garch.columns):
+            # Only GARCH forecasts differ by horizon, so other scenarios are summarised once.
+            if anew := adjustment == "garch" and not published:
+                scenarios = rescaled_scenarios(past, garch[horizon], limit)
+            if anew or at == 0:
+                values = scenarios.to_numpy()
+                historical = {level: scenario_risk(scenarios, level)["var"].to_numpy() for level in levels}
+                spreads = {"sample": values.std(axis=1, ddof=1)} | implied
+                today, mean = (values[:, -1], values.mean(axis=1)) if published else (0.0, 0.0)
+            root = 1.0 if published else np.sqrt(horizon)
+            for level in levels:
+                columns["historical", adjustment, "none", horizon, level] = root * historical[level]
+                for proxy, sd in spreads.items():
+                    cell = adjustment, proxy, horizon, level
+                    columns["delta_normal", *cell] = normal[level] * sd * np.sqrt(horizon) - horizon * today
+                    columns["monte_carlo", *cell] = simulated[level] * sd * root - mean
+    return pd.DataFrame(columns, index=origins).rename_axis(columns=[*MODEL, "horizon", "level"]).sort_index(axis=1)
