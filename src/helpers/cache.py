@@ -2,6 +2,7 @@
 
 import io
 import pickle
+import sys
 import types
 from collections.abc import Callable
 from pathlib import Path
@@ -30,19 +31,25 @@ class _Modules(pickle.Pickler):
         return None
 
 
+def _is_covered(module: str) -> bool:
+    """Whether the key would notice a change to a module: it is ours, Python's, or a library with a recorded version."""
+    package = module.partition(".")[0]
+    return package in {"helpers", *fingerprint.LIBRARIES, *sys.stdlib_module_names} - {"__main__"}
+
+
 def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
     """Return `function`, remembering its results under `folder`.
 
     The key covers the arguments, library versions, and the source of each `helpers` module that the call refers to or
-    that those import. Code that the key cannot cover is simply run: a function written in a notebook, which may use
-    any variable there, and a module that was edited after this session began.
+    that those import. Code that the key cannot cover is simply run: a function from a notebook or from a user's own
+    module, and a `helpers` module that was edited after it was imported.
     """
 
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         modules = _Modules()
         modules.dump((function, args, kwargs))
         code = fingerprint.code_used(modules.found, fingerprint.sources())
-        if "__main__" in modules.found or not code or not code.items() <= LOADED.items():
+        if not all(map(_is_covered, modules.found)) or not code or not code.items() <= LOADED.items():
             return function(*args, **kwargs)
         memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
         return memory.cache(function)(*args, **kwargs)  # type: ignore[no-any-return]

@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from helpers import cache, needs, paths, results
-from helpers.data.market import default_market, load_market
+from helpers.data.market import KINDS, default_market, load_market
 from helpers.data.windows import NAMES, Window
 from helpers.errors import StudyError
 from helpers.export import as_csv
@@ -50,7 +50,7 @@ class Study:
             for kind, words in needs.INPUTS.items()
         }
         self._missing["theses"] = "This step is about the theses' own data. Run it on the `taiwan` market."
-        self._met = {kind: kind in self.market.files for kind in needs.INPUTS} | {"theses": self.market.is_theses}
+        self._met = {kind: kind in self.market.files for kind in KINDS} | {"theses": self.market.is_theses}
         self._told: set[str] = set()
         use_theme()
         needs.skip_cells_unless(self.has)
@@ -76,12 +76,21 @@ class Study:
         if csv:
             self._write_csv("saved table", name, frame, data)
 
-    def table(self, frame: pd.DataFrame, name: str, caption: str, *, data: str, formats: tables.Formats = None) -> None:
+    def table(
+        self,
+        frame: pd.DataFrame,
+        name: str,
+        caption: str,
+        *,
+        data: str,
+        formats: tables.Formats = None,
+        links: tables.Links = None,
+    ) -> None:
         """Show a rounded table, and export it as LaTeX and, unrounded, as CSV."""
         frame = pd.DataFrame(frame)
         text, index = tables.as_text(frame, formats), tables.has_index(frame)
         caption = f"{caption} ({note.lower()})" if (note := self.note(data)) else caption
-        tables.show(text, caption, index)
+        tables.show(text, caption, index, links)
         self._write_csv("shown table", name, frame, data)
         self._write("shown table", f"tables/{name}.tex", tables.as_latex(text, caption, index))
 

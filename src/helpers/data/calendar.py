@@ -31,7 +31,7 @@ def taifex_calendar(contracts: Any, days: pd.DatetimeIndex) -> pd.DataFrame:
     """
     codes = pd.Index(sorted(set(contracts)), dtype="str")
     first = pd.to_datetime(codes, format="%Y%m").as_unit(days.unit)
-    wednesday = first + pd.to_timedelta((2 - first.dayofweek) % 7 + 14, unit="D")
+    wednesday = first + pd.to_timedelta((2 - first.day_of_week) % 7 + 14, unit="D")
     open_days = trading_days_to(days, wednesday.max() if len(codes) else days[-1])
     at = open_days.searchsorted(wednesday)
     known = wednesday >= days[0]

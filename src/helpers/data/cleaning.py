@@ -1,5 +1,7 @@
 """Canonical tables to clean ones, with a count of the rows that each rule removes or mends."""
 
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import time
 from typing import Any
@@ -8,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from helpers.data.calendar import MONTHLY_CODE, taifex_calendar
+from helpers.data.reader import Reading
 from helpers.errors import StudyError
 
 OHLC = ["open", "high", "low", "close"]
+RANGE = ["high", "low"]
 FARTHEST_TICK = 0.25  # a bar's open, high or low this far from its close is a placeholder, not a price
 
 
@@ -79,6 +83,10 @@ def clean_quotes(quotes: pd.DataFrame, days: pd.DatetimeIndex, third_wednesday: 
         "after the last trading day": table.date > table.expiry,
         "no price of any kind": table.settlement.isna() & table.close.isna() & table.bid.isna() & table.ask.isna(),
     }
+    if "strike" in table and not third_wednesday and len(codes) > 1:
+        # Rows are sorted by root within an expiry, so SPX stays and SPXW goes.
+        option = ["date", "product", "session", "expiry", "strike", "right"]
+        rules["same option under a second root"] = table.duplicated(option) & table.expiry.notna()
     table, removed = _apply(table, rules)
     return Cleaned(table, removed, {"bid above ask": int(table.pop("crossed").sum())})
 
@@ -87,7 +95,7 @@ def clean_bars(bars: pd.DataFrame, days: pd.DatetimeIndex, session: tuple[time, 
     """Return the day session's intraday bars of each day's busiest contract, with placeholders mended.
 
     A missing or absurd open becomes the previous bar's close (in a day's first bar, its own), and a high or low becomes
-    the more extreme of the open and close.
+    the more extreme of the open and close. Bars that give only closes keep no range. Ticks become five-minute bars.
     """
     table = bars.assign(date=bars.time.dt.normalize(), contract=bars.contract.astype("str").fillna(""))
     clock = table.time - table.date
@@ -97,18 +105,34 @@ def clean_bars(bars: pd.DataFrame, days: pd.DatetimeIndex, session: tuple[time, 
         "calendar spread": table.contract.str.contains("/"),
         "not a trading day of the index": ~table.date.isin(days),
         "no closing price": ~(table.close > 0),
+        "placeholder for a whole bar": _absurd(table)[RANGE].all(axis=1) & table[RANGE].notna().any(axis=1),
     }
     table, removed = _apply(table, rules)
     traded = table.volume.fillna(1).groupby([table.date, table.contract]).sum().sort_values(kind="stable")
     busiest = traded.reset_index().groupby("date").contract.last()
     table, others = _apply(table, {"not the day's busiest contract": table.contract != table.date.map(busiest)})
-    absurd = ~(table[OHLC[:3]].div(table.close, axis=0) - 1).abs().le(FARTHEST_TICK)
+    if len(table) and (table.high == table.low).all():
+        ticks = len(table)
+        groups = table.groupby([table.time.dt.ceil("5min"), "date", "contract"])
+        table = groups.agg({"open": "first", "high": "max", "low": "min", "close": "last"}).reset_index()
+        others["merged into five-minute bars"] = ticks - len(table)
+    absurd, given = _absurd(table), [name for name in OHLC[:3] if table[name].notna().any()]
     table[OHLC[:3]] = table[OHLC[:3]].mask(absurd)
     table["open"] = table.open.fillna(table.groupby("date").close.shift()).fillna(table.close)
     ends = table[["open", "close"]]
-    table, widened = _mend_range(table.fillna({"high": ends.max(axis=1), "low": ends.min(axis=1)}))
-    mended = {"placeholder for a price": int(absurd.any(axis=1).sum()), "open or close outside the range": widened}
+    if set(RANGE) <= set(given):
+        table = table.fillna({"high": ends.max(axis=1), "low": ends.min(axis=1)})
+    table, widened = _mend_range(table)
+    mended = {
+        "placeholder for a price": int(absurd[given].any(axis=1).sum()),
+        "open or close outside the range": widened,
+    }
     return Cleaned(table[["time", "date", "contract", *OHLC]], removed | others, mended)
+
+
+def _absurd(bars: pd.DataFrame) -> pd.DataFrame:
+    """Whether each open, high and low is missing or too far from the close to be a price."""
+    return ~(bars[OHLC[:3]].div(bars.close, axis=0) - 1).abs().le(FARTHEST_TICK)
 
 
 def daily_rates(rates: pd.DataFrame, days: pd.DatetimeIndex, fallback: float) -> pd.DataFrame:
@@ -120,3 +144,14 @@ def daily_rates(rates: pd.DataFrame, days: pd.DatetimeIndex, fallback: float) ->
     if len(known) > 1 and known.index.is_month_start.all():
         known.index += pd.offsets.MonthBegin()
     return known.reindex(days, method="ffill").fillna(fallback).to_frame()
+
+
+def row_account(readings: Mapping[str, Reading], cleaned: Mapping[str, Cleaned]) -> pd.DataFrame:
+    """Return, with a column for each kind of file, the rows read, removed for each reason, kept and mended."""
+    read, removed, kept, mended = {}, {}, {}, {}
+    for kind, reading in readings.items():
+        clean, counts = cleaned.get(kind, Cleaned(reading.table)), Counter(reading.counts)
+        read[kind], kept[kind] = {"Rows read": counts.pop("rows read")}, {"Rows kept": len(clean.table)}
+        removed[kind] = {f"Removed: {reason}": n for reason, n in (counts + Counter(clean.removed)).items()}
+        mended[kind] = {f"Kept but mended: {reason}": n for reason, n in clean.mended.items() if n}
+    return pd.concat([pd.DataFrame(part, dtype=float) for part in (read, removed, kept, mended)])

@@ -3,7 +3,7 @@
 import html
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +14,7 @@ from IPython.display import display
 
 Format = str | Callable[[Any], str]
 Formats = Format | Mapping[Any, Format] | None
+Links = Mapping[str, Iterable[str]] | None
 MOST_ROWS = 40
 SIGNS = {"≥": r"\ge", "≤": r"\le", "−": "-", "√": r"\surd", "×": r"\times", "±": r"\pm", "²": "^2", "→": r"\to"}
 SIGNS |= {"<": "<", ">": ">", "|": "|"}
@@ -57,12 +58,17 @@ def _cell(value: Any, style: Any) -> str:
     return re.sub(r"^-(?=[0.]+%?$)", "", text)
 
 
-def show(text: pd.DataFrame, caption: str, index: bool, escape: bool = True) -> None:
-    """Show a table of text under its caption."""
-    if len(text) > MOST_ROWS:
+def show(text: pd.DataFrame, caption: str, index: bool, links: Links = None) -> None:
+    """Show a table of text under its caption. `links` gives, for some columns, the address that each cell leads to."""
+    if len(text) > MOST_ROWS and not links:
         raise ValueError(f"{caption!r} has {len(text)} rows. Show at most {MOST_ROWS}, and save the rest.")
+    cells = _escaped(text, html.escape)
+    for column, targets in (links or {}).items():
+        cells[column] = [
+            f'<a href="{html.escape(to)}">{cell}</a>' for cell, to in zip(cells[column], targets, strict=True)
+        ]
     with pd.option_context("display.max_colwidth", None):
-        table = text.to_html(index=index, border=0, escape=escape, classes="tex2jax_ignore mathjax_ignore")
+        table = cells.to_html(index=index, border=0, escape=False, classes="tex2jax_ignore mathjax_ignore")
         words = text.to_string(index=index)
     title = f'<caption style="caption-side: top; text-align: left"><strong>{html.escape(caption)}</strong></caption>'
     table = re.sub(r">\s+<", "><", table).replace("<thead>", title + "<thead>", 1)
@@ -71,16 +77,25 @@ def show(text: pd.DataFrame, caption: str, index: bool, escape: bool = True) -> 
 
 def as_latex(text: pd.DataFrame, caption: str, index: bool) -> str:
     """Return a table of text as a LaTeX `table`, which needs the booktabs package."""
-    style = text.rename(index=_latex, columns=_latex).map(_latex)
-    style = style.rename_axis(index=[*map(_latex, text.index.names)], columns=[*map(_latex, text.columns.names)])
+    style = _escaped(text, _latex)
     styler = style.style if index else style.style.hide(axis="index")
     columns = "l" * text.index.nlevels * index + "r" * text.shape[1]
     options = {"hrules": True, "multirow_align": "naive", "position_float": "centering"}
     return str(styler.to_latex(caption=_latex(caption), column_format=columns, **options))
 
 
-def _latex(value: Any) -> Any:
-    return None if value is None else "".join(map(_latex_character, str(value)))
+def _escaped(text: pd.DataFrame, escape: Callable[[str], str]) -> pd.DataFrame:
+    """Return a table with its cells, labels and the labels' names escaped."""
+
+    def one(value: Any) -> Any:
+        return None if value is None else escape(str(value))
+
+    table = text.rename(index=one, columns=one).map(one)
+    return table.rename_axis(index=[*map(one, text.index.names)], columns=[*map(one, text.columns.names)])
+
+
+def _latex(text: str) -> str:
+    return "".join(map(_latex_character, text))
 
 
 def _latex_character(character: str) -> str:

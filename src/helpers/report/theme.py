@@ -7,7 +7,6 @@ import matplotlib as mpl
 import matplotlib.dates as mdates
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 # Okabe and Ito's palette, then colours from Paul Tol's muted one: both are safe for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -80,8 +79,14 @@ def use_theme() -> None:
 
 
 def percent_axis(ax: Axes, axis: str = "y", decimals: int | None = None) -> None:
-    """Show an axis of decimals as percentages."""
-    (ax.yaxis if axis == "y" else ax.xaxis).set_major_formatter(PercentFormatter(1.0, decimals=decimals))
+    """Show an axis of decimals as percentages, with `decimals` places or as many more as its ticks need."""
+    along = ax.yaxis if axis == "y" else ax.xaxis
+
+    def label(value: float, _: int) -> str:
+        needed = max(len(f"{100 * tick:.4f}".rstrip("0").partition(".")[2]) for tick in along.get_majorticklocs())
+        return f"{value:z.{max(needed, decimals or 0)}%}".replace("-", "−")
+
+    along.set_major_formatter(label)
 
 
 def mark_events(ax: Axes, events: Mapping[str, date]) -> None:

@@ -12,7 +12,8 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
     `bars` has `date, open, high, low, close` in time order, at any frequency down to one bar a day. `rv_returns` sums
     squared log returns from the day's open (Andersen and Bollerslev 1998). `rv_range` sums squared log ranges over
     4 ln 2 (Parkinson 1980; Martens and van Dijk 2007). The `_night` columns add the squared `night` return, by default
-    from the previous day's last close to the open. A day on which the price never moves has zero volatility.
+    from the previous day's last close to the open, and zero where the bars' `contract` changes. A day on which the
+    price never moves has zero volatility.
     """
     date = bars["date"]
     previous = bars.close.shift().where(date == date.shift(), bars.open)
@@ -23,6 +24,9 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
     if night is None:
         days = bars.groupby("date")
         night = np.log(days.open.first() / days.close.last().shift())
+        if "contract" in bars:
+            contract = days.contract.first()
+            night = night.where(contract == contract.shift().fillna(contract), 0.0)
     whole = variance.add(night.reindex(variance.index) ** 2, axis=0).add_suffix("_night")
     return np.sqrt(DAYS_PER_YEAR * variance.join(whole))
 

@@ -1,0 +1,1 @@
+"""Maintainers' scripts behind `make publish` and `make site`."""

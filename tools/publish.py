@@ -1,0 +1,68 @@
+"""`make publish`: put the executed Taiwan notebooks in `notebooks/`, and their findings in the README."""
+
+import re
+import shutil
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+
+from helpers import paths
+from helpers.errors import StudyError
+from helpers.results import write
+from helpers.run.runner import run
+from tools.reference import reference
+
+FIGURES = ("scorecard", "straddle_waterfall")
+FINDINGS = re.compile(r"(?<=<!-- findings: written by make publish -->\n).*?(?=<!-- end of findings -->)", re.DOTALL)
+
+
+def published(source: Path, executed: Path) -> nbformat.NotebookNode:
+    """Return the source notebook with the executed one's outputs, and none of papermill's timings or parameters."""
+    notebook = nbformat.read(source, as_version=4)
+    cells = nbformat.read(executed, as_version=4).cells
+    ran = [cell for cell in cells if cell.cell_type == "code" and "injected-parameters" not in cell.metadata["tags"]]
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    for count, (cell, done) in enumerate(zip(code, ran, strict=True), 1):
+        cell.execution_count, cell.outputs = count, done.outputs
+        cell.metadata.pop("execution", None)
+        for output in cell.outputs:
+            if "execution_count" in output:
+                output.execution_count = count
+            if output.get("name") == "stderr":
+                raise StudyError(f"{source.name} warns in cell [{count}]; mend that first:\n{output.text}")
+    return notebook
+
+
+def findings(results: Path) -> str:
+    """Return the scorecard's findings as the README's list."""
+    table = pd.read_parquet(results / "tables" / "findings.parquet")
+    return "".join(
+        f"- {row.text} ([{row.notebook[:2]}](notebooks/{row.notebook}.ipynb))\n" for row in table.itertuples()
+    )
+
+
+def main() -> None:
+    home, results = paths.home(), run(market="taiwan")
+    texts = {
+        path: nbformat.writes(published(path, results / "notebooks" / path.name)) for path in paths.notebook_paths()
+    }
+    for path, text in texts.items():
+        if any(f"{folder}/" in text for folder in (home, Path.home(), sys.prefix)):
+            raise StudyError(f"{path.name} shows a path of this machine; mend that first.")
+    for path, text in texts.items():
+        write(path, text + "\n")
+    readme = (home / "README.md").read_text(encoding="utf-8")
+    write(home / "README.md", FINDINGS.sub(lambda _: findings(results), readme))
+    write(home / "docs" / "reference.md", reference())
+    for name in FIGURES:
+        shutil.copyfile(results / "figures" / f"{name}.png", home / "docs" / "images" / f"{name}.png")
+    print(f"Published {len(texts)} notebooks, the README's findings and the reference.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except StudyError as error:
+        sys.exit(f"publish: {error}")

@@ -1,0 +1,56 @@
+"""`make site`: a static site from the README, the executed notebooks and the docs."""
+
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import unquote
+
+from docutils.nodes import make_id
+from sphinx.cmd.build import build_main
+
+ROOT = Path(__file__).resolve().parent.parent
+# The pages are laid out as in the repository, so that their relative links hold in both.
+SOURCES = ("notebooks/*.ipynb", "docs/**/*.md", "docs/images/*", "data/README.md", "data/markets/*", "data/published/*")
+NOTEBOOK_LINK = re.compile(r'href=\\"(\w+)\.ipynb#(.*?)\\"')
+
+
+def build(target: Path) -> int:
+    """Build the site into `target`, replacing it. Returns Sphinx's exit status; any warning is a failure."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, built = Path(folder) / "source", Path(folder) / "site"
+        for file in (file for pattern in SOURCES for file in ROOT.glob(pattern)):
+            (copy := source / file.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+        for notebook in source.glob("notebooks/*.ipynb"):
+            text = notebook.read_text(encoding="utf-8")
+            text = NOTEBOOK_LINK.sub(lambda link: rf"href=\"{link[1]}.html#{make_id(unquote(link[2]))}\"", text)
+            notebook.write_text(text, encoding="utf-8")
+        (source / "index.md").write_text(_front_page(), encoding="utf-8")
+        with (source / "docs" / "errata.md").open("a", encoding="utf-8") as errata:
+            errata.write(_contents("", ["errata/*"]))
+        options = ["-q", "-W", "--keep-going", "-c", str(ROOT / "docs"), "-d", str(Path(folder) / "doctrees")]
+        if status := build_main([*options, str(source), str(built)]):
+            return status
+        shutil.rmtree(target, ignore_errors=True)
+        shutil.move(built, target)
+    return 0
+
+
+def _front_page() -> str:
+    """The README, whose last table of links also sets the order of the manual."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    pages = re.findall(r"^\| \[.*?\]\(((?:docs|data)/[\w-]+)\.md\)", readme, re.MULTILINE)
+    return readme + _contents("Notebooks", ["notebooks/*"]) + _contents("Manual", pages)
+
+
+def _contents(caption: str, pages: list[str]) -> str:
+    options = [":hidden:", ":glob:", *([f":caption: {caption}"] if caption else [])]
+    return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
+
+
+if __name__ == "__main__":
+    if status := build(ROOT / "site"):
+        sys.exit(status)
+    print(f"Open {ROOT / 'site' / 'index.html'}")
