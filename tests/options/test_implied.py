@@ -84,3 +84,13 @@ def test_shapes_follow_broadcasting():
 def test_rate_in_percent_is_refused():
     with pytest.raises(ValueError, match=r"percentage.*0\.02"):
         implied_vol(5, 100, 100, 1, 2, True)
+
+
+def test_round_trip_keeps_its_accuracy_deep_in_the_money():
+    strike, years, vol = np.random.default_rng(1).uniform(
+        [[50], [1 / 365], [0.05]], [[200], [0.3], [0.4]], (3, 200_000)
+    )
+    price = black_price(100, strike, years, 0.02, vol, strike < 100)
+    error = np.abs(implied_vol(price, 100, strike, years, 0.02, strike < 100) - vol)
+    assert np.isfinite(error).mean() > 0.4
+    assert np.nanmax(error) < 1e-10

@@ -39,7 +39,10 @@ def black_price(
     f, k, t, v = _not_negative(forward=forward, strike=strike, years=years, vol=vol)
     sign, spread = option_sign(is_call), v * np.sqrt(t)
     d1 = _standardised(np.log(f / k), spread) + spread / 2
-    return np.exp(-checked_rate(rate) * t) * (sign * f * ndtr(sign * d1) - sign * k * ndtr(sign * (d1 - spread)))
+    # Time value is the price of the out-of-the-money twin. Found that way, it loses no digits to the intrinsic value.
+    twin = np.where(k >= f, 1.0, -1.0)
+    time_value = twin * (f * ndtr(twin * d1) - k * ndtr(twin * (d1 - spread)))
+    return np.exp(-checked_rate(rate) * t) * (time_value + np.maximum(sign * (f - k), 0))
 
 
 def black_greeks(

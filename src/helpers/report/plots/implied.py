@@ -14,9 +14,9 @@ from helpers.options import ModelFreeVariance
 from helpers.report.theme import COLORS, LABELS, mark_events, percent_axis
 
 
-def _shades(count: int) -> list[tuple[float, float, float]]:
+def _shades(count: int) -> list[tuple[float, ...]]:
     """Colours for lines that have an order, from dark to light."""
-    return list(sns.color_palette("viridis", count))
+    return [tuple(color) for color in sns.color_palette("viridis", as_cmap=True)(np.linspace(0.05, 0.78, count))]
 
 
 def plot_panels(panels: Mapping[str, pd.DataFrame], ylabel: str = "", percent: str = "") -> Figure:
@@ -38,8 +38,13 @@ def plot_panels(panels: Mapping[str, pd.DataFrame], ylabel: str = "", percent: s
 
 
 def plot_smile(smiles: pd.DataFrame, day: pd.Timestamp) -> Figure:
-    """Draw one day's `vol` against `moneyness` for each expiry, and as a surface over `days` to expiry."""
+    """Draw one day's `vol` against `moneyness` for three expiries, and as a surface over `days` to expiry.
+
+    They are the nearest three that have at least four options each.
+    """
     quotes = smiles[smiles["date"] == day]
+    counts = quotes.groupby("days").size()
+    quotes = quotes[quotes["days"].isin(counts[counts >= 4].index[:3])]
     figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4), sharex=True)
     for (days, smile), color in zip(quotes.groupby("days"), _shades(quotes["days"].nunique()), strict=True):
         left.plot(smile["moneyness"], smile["vol"], "o-", color=color, label=f"{days} days", markersize=3)
@@ -47,13 +52,13 @@ def plot_smile(smiles: pd.DataFrame, day: pd.Timestamp) -> Figure:
     right.set(title="The same options as a surface", xlabel="Strike / forward", ylabel="Days to expiry")
     percent_axis(left)
     if len(quotes):
-        left.legend(ncols=1 + quotes["days"].nunique() // 7)
+        left.legend()
     points = quotes["moneyness"], quotes["days"]
-    if quotes["days"].nunique() > 1 and len(quotes) > quotes["days"].nunique():
+    if quotes["days"].nunique() > 1:
         surface = right.tricontourf(*points, quotes["vol"], levels=12, cmap="rocket_r")
         ticks = MaxNLocator(6, steps=[1, 2, 5])
-        figure.colorbar(surface, format=PercentFormatter(1.0), ticks=ticks, label="Implied volatility")
-        right.use_sticky_edges = False
+        figure.colorbar(surface, format=PercentFormatter(1.0, decimals=1), ticks=ticks, label="Implied volatility")
+        left.use_sticky_edges = right.use_sticky_edges = False
     else:
         right.text(0.5, 0.9, "Too few options for a surface", ha="center", transform=right.transAxes)
     right.plot(*points, ".", color="white", markeredgecolor="black", markeredgewidth=0.4, markersize=5)
@@ -69,7 +74,7 @@ def plot_history(vols: pd.DataFrame, title: str, events: Mapping[str, date]) -> 
         top.plot(vols[key], color=COLORS[key], label=LABELS[key], linewidth=0.9)
     top.set(title=title, ylabel="Annual volatility")
     top.set_ylim(top=1.15 * top.get_ylim()[1])
-    top.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
+    top.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, frameon=False)
     percent_axis(top, decimals=0)
     mark_events(top, events)
     bottom.plot(100 * (vols[first] - vols[second]), color=COLORS["neutral"], linewidth=0.8)
@@ -83,14 +88,15 @@ def plot_strip(strip: ModelFreeVariance, title: str, whole: ModelFreeVariance | 
     figure, ax = plt.subplots(figsize=(8, 3))
     if whole is not None:
         density = whole.contribution / whole.width / whole.variance
-        ax.fill_between(whole.strike, density, color="#D9D9D9", label="All strikes")
+        ax.fill_between(whole.strike, density, color="#C8C8C8", label="All strikes")
+        ax.set_xlim(*whole.strike[density > density.max() / 2000][[0, -1]])
     height = strip.contribution / strip.width / (whole or strip).variance
     sides = {"Puts": ("put", -1), "Mean of both at $K_0$": ("neutral", 0), "Calls": ("call", 1)}
     for label, (key, sign) in sides.items():
         rows = np.sign(strip.strike - strip.k0) == sign
         ax.bar(strip.strike[rows], height[rows], strip.width[rows], color=COLORS[key], label=label, linewidth=0.5)
     ax.axvline(strip.forward, color=COLORS["truth"], linestyle="--", linewidth=0.9, label="Forward")
-    ax.set(title=title, xlabel="Strike", ylabel="Share of the variance, per point of strike")
+    ax.set(title=title, xlabel="Strike", ylabel="Share per unit of strike")
     percent_axis(ax)
     ax.legend()
     return figure
