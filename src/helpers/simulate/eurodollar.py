@@ -50,8 +50,8 @@ def simulate_eurodollar(seed: int, start: str = "2002-12-02", end: str = "2008-0
     regression of log realized on log HJM volatility has a slope of one, and an intercept that breaks.
     """
     rng = np.random.default_rng(seed)
-    workday = pd.offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar())
-    dates = pd.date_range(start, end, freq=workday, name="date")
+    dates = pd.date_range(start, end, name="date")
+    dates = dates[(dates.weekday < 5) & ~dates.isin(USFederalHolidayCalendar().holidays(start, end))]
     after = dates >= BREAK
     at_the_money = np.where(after, LEVELS[1], LEVELS[0]) * np.exp(SPREAD * _wander(rng, len(dates), PERSISTENCE))
     multiple = 1 + 2 * np.exp(0.5 * _wander(rng, len(dates), 0.95))

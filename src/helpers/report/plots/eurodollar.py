@@ -111,8 +111,8 @@ def plot_horizon_errors(daily: Mapping[str, pd.DataFrame], truth: pd.DataFrame) 
 def plot_monthly(monthly: pd.DataFrame) -> Figure:
     """Lan's figure 1: both implied volatilities, and the volatility realized over the month that followed."""
     fig, ax = plt.subplots()
-    for name, look in {"realized": {"linewidth": 2.2}, "model_free": {}, "hjm": {"linestyle": "--"}}.items():
-        ax.plot(monthly[name], color=COLORS[name], label=LABELS[name], **look)
+    for name, style, width in ("realized", "-", 2.2), ("model_free", "-", 1.2), ("hjm", "--", 1.2):
+        ax.plot(monthly[name], style, color=COLORS[name], linewidth=width, label=LABELS[name])
     ax.set(title="Implied volatility and the month that followed", ylabel="Volatility, a year", ylim=(0, None))
     percent_axis(ax, decimals=1)
     ax.legend(loc="upper left", ncols=3)
