@@ -73,7 +73,7 @@ def model_confidence_set(losses: pd.DataFrame, horizon: int = 1, reps: int = 100
     distinct, position = np.unique(losses.to_numpy(dtype=float), axis=1, return_inverse=True)
     pvalues = np.ones(1)
     if distinct.shape[1] > 1:
-        mcs = MCS(distinct, size=0.1, reps=reps, block_size=block, method="R", seed=seed)
+        mcs = MCS(distinct, size=0.1, reps=reps, block_size=block, method="r", seed=seed)
         mcs.compute()
         pvalues = mcs.pvalues["Pvalue"].sort_index().to_numpy()
     return pd.Series(pvalues[position.ravel()], index=losses.columns, name="mcs_p")

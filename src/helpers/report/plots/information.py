@@ -9,7 +9,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from helpers.data.windows import Window
 from helpers.report import COLORS, LABELS, PALETTE, mark_events, percent_axis
@@ -75,14 +75,13 @@ def shape_lan_summary(summary: pd.DataFrame) -> pd.DataFrame:
     return shown.rename(columns=moments | correlations).T
 
 
-def _mark_windows(ax: Axes, *windows: Window) -> None:
-    """Shade the first window, and name each under its own dates."""
-    ax.axvspan(windows[0].start, windows[0].end, color="#F2F2F2", zorder=0)
-    low, high = ax.get_ylim()
-    ax.set_ylim(low - 0.07 * (high - low), high)
-    for window in windows:
+def _mark_windows(ax: Axes, main: Window, later: Window) -> None:
+    """Draw the border between two windows, and name each under its own dates."""
+    ax.axvline(later.start, color="#555555", linewidth=0.8)
+    ax.margins(y=0.1)
+    for window in (main, later):
         middle = window.start + (window.end - window.start) / 2
-        ax.text(middle, 0.015, window.name, transform=ax.get_xaxis_transform(), ha="center", color="#555555")
+        ax.text(middle, 0.015, window.name.capitalize(), transform=ax.get_xaxis_transform(), ha="center")
 
 
 def plot_outcomes(
@@ -90,10 +89,14 @@ def plot_outcomes(
 ) -> Figure:
     """One-day forecasts over the volatility that followed them."""
     fig, ax = plt.subplots()
-    ax.plot(outcome.reindex(forecasts.index), ".", color=COLORS["realized"], markersize=2.5, label="Next day, realized")
+    outcome = outcome[outcome > 0].reindex(forecasts.index)
+    ax.plot(outcome, ".", color=COLORS["realized"], markersize=2.5, label="Next day, realized")
     for name in forecasts:
         ax.plot(forecasts[name], color=COLORS[name], label=NAMES[name])
-    ax.set(title="Forecasts, and the day that followed", xlabel="Origin", ylabel="Annual volatility")
+    ax.set(title="Forecasts, and the day that followed", xlabel="Origin", yscale="log")
+    ax.set_ylabel("Annual volatility (log scale)")
+    ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    ax.minorticks_off()
     percent_axis(ax, decimals=0)
     _mark_windows(ax, main, later)
     mark_events(ax, events)
@@ -104,7 +107,7 @@ def plot_outcomes(
 def plot_fitted_lines(outcome: pd.Series, forecasts: pd.DataFrame, title: str) -> Figure:
     """One scatter for each forecast, with its least-squares line and the diagonal of an unbiased forecast."""
     fig, axes = plt.subplots(1, forecasts.shape[1], figsize=(8, 3.2), sharex=True, sharey=True, squeeze=False)
-    top = 1.05 * max(outcome.quantile(0.998), forecasts.quantile(0.998).max())
+    top = 1.05 * max(outcome.max(), forecasts.quantile(0.998).max())
     for ax, name in zip(axes[0], forecasts, strict=True):
         x, y = pd.DataFrame({"x": forecasts[name], "y": outcome}).dropna().to_numpy().T
         slope, const = np.polyfit(x, y, 1)
@@ -129,7 +132,7 @@ def plot_r2(r2: pd.DataFrame) -> Figure:
     for ax, window in zip(axes, windows, strict=True):
         for target, marker, color in zip(r2[window], "oD", PALETTE, strict=False):
             ax.plot(r2[window, target], r2.index.map(NAMES), marker, color=color, markersize=5, label=target)
-        ax.set(title=window, xlabel="Adjusted R²")
+        ax.set(title=window.capitalize(), xlabel="Adjusted R²")
     axes[0].set_xlim(min(0, r2.min(axis=None) - 0.02), None)
     axes[0].invert_yaxis()
     fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
@@ -144,8 +147,8 @@ def plot_t_values(t: pd.DataFrame) -> Figure:
     for ax, window in zip(axes[0], windows, strict=True):
         panel = t[window].rename(index=NAMES, columns=NAMES)
         look = {"cmap": ["#F2F2F2", "#9CCBE8"], "vmin": 0, "vmax": 1, "cbar": False, "linewidths": 1}
-        sns.heatmap(panel > 1.96, annot=panel, fmt="z.1f", ax=ax, **look)
-        ax.set(title=window, xlabel="The other regressor", ylabel="")
+        sns.heatmap(panel > 1.96, annot=panel, fmt="z.2f", ax=ax, **look)
+        ax.set(title=window.capitalize(), xlabel="The other regressor", ylabel="")
         ax.tick_params(rotation=0)
     fig.suptitle("Does the model add to implied volatility? Its t-value, in blue above 1.96")
     return fig
@@ -184,7 +187,7 @@ def plot_loss_paths(
     return fig
 
 
-def plot_premium(implied: pd.Series, outcome: pd.Series, events: Mapping[str, date]) -> Figure:
+def plot_premium(implied: pd.Series, outcome: pd.Series) -> Figure:
     """An implied volatility, named by its key, over that of the next 22 days; and the gap between their squares."""
     fig, (top, bottom) = plt.subplots(2, figsize=(8, 4.2), sharex=True)
     top.plot(outcome, color=COLORS["realized"], label="Realized over the next 22 days")
@@ -197,5 +200,4 @@ def plot_premium(implied: pd.Series, outcome: pd.Series, events: Mapping[str, da
     bottom.fill_between(gap.index, gap.clip(upper=0), color=COLORS["published"], linewidth=0)
     bottom.set(title="Implied less realized variance: the seller's gain", xlabel="Origin", ylabel="Annual variance")
     bottom.yaxis.set_major_locator(MaxNLocator(5))
-    mark_events(bottom, events)
     return fig
