@@ -112,6 +112,15 @@ def test_without_costs_the_book_agrees_with_the_theses_formula(rough_chains):
     np.testing.assert_allclose(Book(quotes, straddles).returns(signal, Costs()), expected, atol=1e-12)
 
 
+def test_a_frame_of_signals_gives_each_ledgers_returns(rough_chains):
+    quotes = straddle_quotes(rough_chains)
+    straddles = select_straddles(quotes)
+    book = Book(quotes, straddles)
+    signals = pd.DataFrame({seed: coin_flips(len(straddles), seed) for seed in (1, 2)}, straddles.index)
+    for name, returns in book.returns(signals, FULL, restrike=False).items():
+        np.testing.assert_array_equal(returns, book.ledger(signals[name], FULL, restrike=False).daily.ret)
+
+
 @pytest.mark.parametrize("cut", [60, 143, 290])
 def test_later_data_changes_no_position_and_no_earlier_profit(rough_chains, cut):
     date = rough_chains.date.unique()[cut]

@@ -1,6 +1,7 @@
 """A trader's books: one straddle at a time, each bought and sold as the same contract."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from helpers.trading.quotes import continues
 from helpers.trading.returns import tax_rates
 from helpers.trading.signals import TRADING_DAYS, sides
 
+Signals = TypeVar("Signals", pd.Series, pd.DataFrame)
 _KEY = ["date", "expiry", "strike"]
 
 
@@ -79,14 +81,18 @@ class Book:
         self._can_open = {True: self._good.tolist(), False: [True] * len(self._good)}
         self._ends = (~self._alive).tolist()
 
-    def returns(self, signal: pd.Series, costs: Costs, restrike: bool = True) -> pd.Series:
-        """The `ret` column of `ledger`, without the rest of the books."""
-        rows, side = self._hold(self._wanted(signal), costs.spread, restrike)
-        return pd.Series(self._account(rows, side, costs)["ret"], self._days)
+    def returns(self, signal: Signals, costs: Costs, restrike: bool = True) -> Signals:
+        """The `ret` column of `ledger`, without the rest of the books, for one signal or for each column of a frame."""
+        rates = tax_rates(costs.tax, self._dates)
+        holdings = (self._hold(wanted, costs.spread, restrike) for wanted in self._wanted(signal))
+        values = [self._account(rows, side, costs, rates)["ret"] for rows, side in holdings]
+        if isinstance(signal, pd.Series):
+            return pd.Series(values[0], self._days)
+        return pd.DataFrame(np.column_stack(values), self._days, signal.columns)
 
     def ledger(self, signal: pd.Series, costs: Costs, restrike: bool = True) -> Ledger:
         """The books for a `signal` by date. Without `restrike`, only a new side or month changes the strike held."""
-        wanted = self._wanted(signal)
+        [wanted] = self._wanted(signal)
         rows, side = self._hold(wanted, costs.spread, restrike)
         now, then = (self._quotes.iloc[rows + step].set_axis(self._days) for step in (0, 1))
         held = now[["expiry", "strike", "rate", "years", "forward"]].assign(
@@ -94,7 +100,9 @@ class Book:
         )
         held = held.where(pd.Series(side != 0, self._days), axis=0)
         held.insert(0, "side", side)
-        books = held.assign(**self._account(rows, side, costs), next_date=self._dates[1:])
+        books = held.assign(
+            **self._account(rows, side, costs, tax_rates(costs.tax, self._dates)), next_date=self._dates[1:]
+        )
 
         status = self._quotes["status"].to_numpy()
         same = (now["expiry"].to_numpy() == self._quotes["expiry"].to_numpy()[self._targets]) & (side == wanted)
@@ -104,11 +112,11 @@ class Book:
         only_for_trades = ["opens", "open_price", "close_price", "at_quote", "next_date"]
         return Ledger(books.drop(columns=only_for_trades), _round_trips(books))
 
-    def _wanted(self, signal: pd.Series) -> np.ndarray:
+    def _wanted(self, signal: Signals) -> list[np.ndarray]:
         values = signal.reindex(self._days).to_numpy(dtype=float)
         if not np.isin(values[~np.isnan(values)], (-1, 0, 1)).all():
             raise ValueError("a signal must be 1 (buy), -1 (sell), 0 (keep) or NaN (no position)")
-        return np.where(self._targets >= 0, sides(values), 0)
+        return [np.where(self._targets >= 0, sides(column), 0) for column in np.atleast_2d(values.T)]
 
     def _hold(self, wanted: np.ndarray, spread: bool, restrike: bool) -> tuple[np.ndarray, np.ndarray]:
         """The row of the quotes that is held after each close, and its side. Flat days point at row 0."""
@@ -127,7 +135,7 @@ class Book:
             held.append(side)
         return np.array(rows), np.array(held)
 
-    def _account(self, rows: np.ndarray, side: np.ndarray, costs: Costs) -> dict[str, np.ndarray]:
+    def _account(self, rows: np.ndarray, side: np.ndarray, costs: Costs, rates: np.ndarray) -> dict[str, np.ndarray]:
         price, bid, ask, rate = self._columns.values()
         after, active = rows + 1, side != 0
         kept = (rows[1:] == after[:-1]) & (side[1:] == side[:-1])
@@ -138,7 +146,6 @@ class Book:
         open_price = np.where(opens & costs.spread, np.where(side > 0, ask[rows], bid[rows]), entry)
         close_price = np.where(at_quote, np.where(side > 0, bid[after], ask[after]), mark)
 
-        rates = tax_rates(costs.tax, self._dates)
         gross = side * (mark - entry)
         interest = (side < 0) * entry * rate[rows] / TRADING_DAYS
         spread = side * (open_price - entry + mark - close_price)

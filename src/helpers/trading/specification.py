@@ -44,22 +44,22 @@ def _results(
 ) -> list[tuple]:
     straddles = select_straddles(quotes, roll)
     book = Book(quotes, straddles)
-    rows = []
+    signals = {}
     for model, day_count in product(forecasts, DAY_COUNTS):
         value = model_price(straddles, forecasts[model], day_count)
-        for band in bands:
-            signal = trade_signal(value, straddles["entry"], band)
-            choices = price, roll, model, day_count, band
-            published = straddle_returns(straddles, signal, spliced=True)
-            rows.append((*choices, "none", True, True, *_mean_and_t(published)))
-            for name, restrike in product(costs, (True, False)):
-                held = book.returns(signal, costs[name], restrike)
-                rows.append((*choices, name, restrike, False, *_mean_and_t(held)))
+        signals |= {(model, day_count, band): trade_signal(value, straddles["entry"], band) for band in bands}
+    rows = []
+    for choices, signal in signals.items():
+        published = straddle_returns(straddles, signal, spliced=True).to_numpy()
+        rows.append((price, roll, *choices, "none", True, True, *_mean_and_t(published)))
+    together = pd.DataFrame(signals)
+    for name, restrike in product(costs, (True, False)):
+        held = zip(signals, book.returns(together, costs[name], restrike).to_numpy().T, strict=True)
+        rows += [(price, roll, *choices, name, restrike, False, *_mean_and_t(values)) for choices, values in held]
     return rows
 
 
-def _mean_and_t(returns: pd.Series) -> tuple[float, float]:
-    values = returns.to_numpy()
+def _mean_and_t(values: np.ndarray) -> tuple[float, float]:
     if len(values) < 2 or not values.any():
         return np.nan, np.nan
     return values.mean(), values.mean() / values.std(ddof=1) * np.sqrt(len(values))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from helpers.report.theme import BLACK, COLORS, GREY, LABELS, PALETTE, PURPLE, mark_events, percent_axis
 
 NAMES = LABELS | {"long": "Always long", "short": "Always short"}
-SHADES = COLORS | {"long": PURPLE, "short": GREY}
+SHADES = COLORS | {"long": BLACK, "short": GREY}
 SPLICED, HELD = COLORS["published"], COLORS["sound"]
 
 
@@ -31,27 +31,23 @@ def shape_strategies(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(shown).rename(index=NAMES)
 
 
-def plot_payoffs(profits: pd.DataFrame) -> Figure:
-    """One panel for each column of `profits`, which is indexed by the index's level at expiry."""
-    figure, axes = plt.subplots(1, profits.shape[1], figsize=(8, 2.4), sharey=True)
-    for ax, (name, profit), color in zip(axes, profits.items(), PALETTE, strict=False):
+def plot_positions(profits: pd.DataFrame, vega: pd.DataFrame) -> Figure:
+    """Each position's profit at expiry and its vega (per 1.00 of volatility), by the level of the index.
+
+    Positions that gain from volatility at the middle level share a panel, and so do those that lose.
+    """
+    figure, (movement, calm, right) = plt.subplots(1, 3, figsize=(8, 3))
+    for name, color in zip(profits, PALETTE, strict=False):
+        ax = movement if vega[name].iloc[len(vega) // 2] > 0 else calm
+        ax.plot(profits[name], color=color, linewidth=1.6)
+        right.plot(vega[name] / 100, color=color, linewidth=1.6, label=name)
+    movement.set(title="Bets on movement", xlabel="Index at expiry", ylabel="Profit at expiry (points)")
+    calm.set(title="Bets on calm", xlabel="Index at expiry", ylim=movement.get_ylim())
+    right.set(title="Vega today", xlabel="Forward", ylabel="Points for 1% more volatility")
+    for ax in (movement, calm, right):
         ax.axhline(0, color=BLACK, linewidth=0.6)
-        ax.plot(profit, color=color, linewidth=1.6)
-        ax.set(title=name, xticks=np.quantile(profits.index, [1 / 6, 0.5, 5 / 6]).round())
-    axes[0].set_ylabel("Profit (points)")
-    figure.supxlabel("Index at expiry (points)", fontsize=9)
-    figure.suptitle("Profit at expiry of five bets on movement", x=0.01, ha="left")
-    return figure
-
-
-def plot_greeks(delta: pd.DataFrame, vega: pd.DataFrame) -> Figure:
-    """Delta and vega (per 1.00 of volatility) of each position, by the forward."""
-    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3))
-    left.plot(delta, label=list(delta))
-    right.plot(vega / 100)
-    left.set(title="Delta: exposure to direction", xlabel="Forward (points)", ylabel="Points per point")
-    right.set(title="Vega: exposure to volatility", xlabel="Forward (points)", ylabel="Points per 1% of volatility")
-    figure.legend(loc="outside lower center", ncols=delta.shape[1])
+        ax.locator_params(nbins=4)
+    figure.legend(loc="outside lower center", ncols=profits.shape[1])
     return figure
 
 
@@ -73,7 +69,7 @@ def plot_by_days_left(days_left: pd.Series, returns: pd.Series) -> Figure:
     ax.plot(days_left, returns, "o", color=SPLICED, alpha=0.45, markeredgewidth=0)
     ax.set(title="Each day's return, by the life left in the straddle bought", ylabel="Return, as published")
     ax.set(xlabel="Trading days to expiry on the day of purchase")
-    ax.xaxis.set_major_locator(plt.MaxNLocator(14, integer=True))
+    ax.set_xticks(range(days_left.min(), days_left.max() + 1, 1 + days_left.max() // 10))
     ax.invert_xaxis()
     percent_axis(ax, decimals=0)
     return figure

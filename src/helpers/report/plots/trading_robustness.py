@@ -6,21 +6,23 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from helpers.report.plots.trading import HELD, NAMES, SPLICED
 from helpers.report.theme import BLACK, GREEN, GREY, SKY, percent_axis
 
 CHOICES = {
     "model": NAMES.get,
-    "roll": "Roll at {} days left".format,
+    "roll": "Roll day {}".format,
     "day_count": {"calendar": "Calendar days", "trading": "Trading days", "life": "Remaining life"}.get,
     "band": "Band of {:g}".format,
     "price": lambda price: f"{price.capitalize()} prices",
     "costs": lambda costs: f"Costs: {costs}",
     "restrike": {True: "New strike daily", False: "Strike kept"}.get,
 }
-SLICES = 48
+SLICES = 36
 
 
 def plot_waterfall(returns: Mapping[str, pd.DataFrame], published: Mapping[str, float]) -> Figure:
@@ -29,17 +31,13 @@ def plot_waterfall(returns: Mapping[str, pd.DataFrame], published: Mapping[str, 
     Each frame has a column of daily returns for each step. The first is the published calculation, the last is a
     variant of the attainable strategy, and those between are the corrections, each on top of the one before.
     """
-    figure, axes = plt.subplots(2, 2, figsize=(8, 5.8), sharex=True, sharey=True)
+    figure, axes = plt.subplots(2, 2, figsize=(8, 5.8), sharey=True)
     for ax, (name, steps) in zip(axes.flat, returns.items(), strict=True):
         _waterfall(ax, steps, published.get(name))
         ax.set_title(name)
     labels = list(steps)
     ax.set_yticks(range(len(labels) + 1), [*labels[:-1], "Attainable", labels[-1]])
     ax.invert_yaxis()
-    low, high = ax.get_xlim()
-    ax.set_xlim(low, high + 0.2 * (high - low))
-    ax.xaxis.set_major_locator(plt.MaxNLocator(6, steps=[1, 2, 5, 10]))
-    percent_axis(ax, "x")
     for ax in axes[-1]:
         ax.set_xlabel("Mean daily return on the premium")
     handles = dict(zip(*axes[0, 0].get_legend_handles_labels()[::-1], strict=True))
@@ -61,6 +59,12 @@ def _waterfall(ax: Axes, steps: pd.DataFrame, published: float | None) -> None:
         ax.plot(published, 0, "D", color="white", markeredgecolor=BLACK, markersize=6, label="Figure in the thesis")
     ax.axvline(0, color=BLACK, linewidth=0.8)
     ax.grid(axis="y", visible=False)
+    ax.use_sticky_edges = False
+    low, high = ax.get_xlim()
+    ticks = plt.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+    # The room on the right is for the numbers, so it has no ticks.
+    ax.set(xticks=[tick for tick in ticks if low <= tick <= high], xlim=(low, high + 0.22 * (high - low)))
+    percent_axis(ax, "x", decimals=0 if ticks[1] - ticks[0] > 0.009 else 1)
     for row, value in enumerate([means[0], *changes, *means[-2:]]):
         text = format(value, "z.2%" if row in rows else "+z.2%").replace("-", "−")
         look = {"ha": "right", "va": "center", "fontsize": 8.5, "weight": "bold" if row in rows else "normal"}
@@ -93,9 +97,8 @@ def plot_specifications(curve: pd.DataFrame) -> Figure:
     for (top, bottom), spliced in zip(axes.T, (True, False), strict=True):
         part = curve[curve["spliced"] == spliced]
         rank, mean = np.linspace(0, 1, len(part)), part["mean"].to_numpy()
-        kinds = {"Within noise": (part["t"].abs() <= 1.96, GREY), "t above 1.96": (part["t"] > 1.96, GREEN)}
-        for label, (chosen, color) in (kinds | {"t below −1.96": (part["t"] < -1.96, SPLICED)}).items():
-            top.plot(rank[chosen], mean[chosen], ".", color=color, markersize=3, label=label, rasterized=True)
+        colors = np.select([part["t"] > 1.96, part["t"] < -1.96], [GREEN, SPLICED], GREY)
+        top.scatter(rank, mean, 7, to_rgba_array(colors), linewidths=0, rasterized=True)
         top.axhline(0, color=BLACK, linewidth=0.8)
         top.set_title(f"{'Spliced, before costs' if spliced else 'Held'}: {len(part):,} versions")
         used = np.array([part[column] == value for column, value in options])
@@ -107,6 +110,10 @@ def plot_specifications(curve: pd.DataFrame) -> Figure:
         bottom.grid(visible=False)
     axes[1, 0].set_yticks(range(len(options)), [CHOICES[column](value) for column, value in options], fontsize=8)
     axes[0, 0].set_ylabel("Mean daily return")
-    axes[0, 1].legend(loc="lower right", markerscale=3)
-    percent_axis(axes[0, 0], decimals=0)
+    kinds = {"t above 1.96": GREEN, "Within noise": GREY, "t below −1.96": SPLICED}
+    axes[0, 1].legend(
+        [Line2D([], [], marker="o", linestyle="", color=color) for color in kinds.values()], kinds, loc="lower right"
+    )
+    axes[0, 0].yaxis.set_major_locator(plt.MaxNLocator(5, steps=[1, 2, 5, 10]))
+    percent_axis(axes[0, 0])
     return figure
