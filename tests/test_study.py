@@ -15,7 +15,7 @@ from helpers.volatility.realized import forward_vol
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("helpers.study._use_workers", lambda *_: None)
+    monkeypatch.setattr("helpers.study.use_workers", lambda *_: None)
     return Study()
 
 

@@ -9,7 +9,7 @@ INPUTS = {
     "options": "option prices",
     "futures": "daily futures prices",
     "bars": "intraday bars",
-    "vix": "a published volatility index",
+    "vix": "published volatility index",
     "rates": "interest rates",
 }
 

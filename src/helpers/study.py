@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-import joblib
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -20,6 +19,7 @@ from helpers.fingerprint import checksum
 from helpers.report import claims, figures, plain, say, tables
 from helpers.report.theme import use_theme
 from helpers.run.notebooks import maker_of
+from helpers.run.workers import use_workers
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -46,7 +46,7 @@ class Study:
         self._inputs: dict[str, str | None] = {}
         self._saved: dict[str, str] = {}
         self._missing = {
-            kind: f"This market has no {words}. To supply them, add `{kind}` under `[files]` in its market file."
+            kind: f"This market has no {words}. To run this step, add `{kind}` under `[files]` in its market file."
             for kind, words in needs.INPUTS.items()
         }
         self._missing["theses"] = "This step is about the theses' own data. Run it on the `taiwan` market."
@@ -54,7 +54,7 @@ class Study:
         self._told: set[str] = set()
         use_theme()
         needs.skip_cells_unless(self.has)
-        _use_workers(job.get("jobs", -1), job.get("scheduler"))
+        use_workers(job.get("jobs", -1), job.get("scheduler"))
         because = f" It is the default because {reason}." if reason else ""
         modelled = (
             " **Its option prices are modelled, so they say nothing about a real market.**" * self.market.modelled
@@ -163,7 +163,7 @@ class Study:
         judged = claims.judge(published, ours, replication, self.market.modelled)
         data = "options" if (judged.data == "options").any() else "prices"
         self.save(name, judged, data=data)
-        if not replication:
+        if not replication and (judged.data != "eurodollar").any():
             why = (
                 f"changes {', '.join(self.changed)}" if self.has("theses") else "is not on the theses' market and dates"
             )
@@ -180,13 +180,3 @@ class Study:
         if self._saved.setdefault(relative, kind) != kind:
             raise StudyError(f"{relative} is both a saved and a shown table. Give one of them another name.")
         results.write(self._target / relative, content)
-
-
-def _use_workers(jobs: int, scheduler: str | None) -> None:
-    """Send every later `joblib.Parallel()` to a Dask cluster, or to local processes of one thread each."""
-    if scheduler:
-        from distributed import Client
-
-        joblib.parallel_config(backend="dask", client=Client(scheduler), n_jobs=-1)
-    else:
-        joblib.parallel_config(backend="loky", n_jobs=jobs, inner_max_num_threads=1)

@@ -4,7 +4,7 @@ import pytest
 
 from helpers.data.calendar import days_left, taifex_calendar
 from helpers.data.cleaning import clean_bars, clean_prices, clean_quotes, daily_rates
-from helpers.data.contracts import near_month, option_chains
+from helpers.data.contracts import futures_behind, near_month, option_chains
 from helpers.data.reader import empty_table
 from helpers.errors import StudyError
 from helpers.volatility.realized import forward_vol, realized_measures
@@ -53,6 +53,15 @@ def test_no_futures_return_is_taken_across_two_contracts():
     assert list(near.contract) == ["200810"] * 3 + ["200811"] * 2
     assert list(near.ret[1:]) == [0] * 4
     assert near.spliced_ret.iloc[3] == pytest.approx(np.log(0.9))
+
+
+def test_the_night_is_taken_on_the_contract_that_the_bars_follow():
+    prices = {"open": [100.0, 90.0, 101.0, 92.0], "close": [100.0, 90.0, 102.0, 93.0]}
+    quotes = table("futures", date=DAYS[[0, 0, 1, 1]], contract=["200810", "200811"] * 2, **prices)
+    bars = pd.DataFrame({"date": DAYS[:2], "open": [100.0, 92.0], "close": [99.0, 93.0]})
+    behind = futures_behind(bars, clean_quotes(quotes, DAYS, True).table, DAYS)
+    assert list(behind.same) == [False, True]
+    assert behind.night.iloc[1] == pytest.approx(np.log(92 / 90))
 
 
 def test_the_forward_is_the_future_or_else_comes_from_parity():

@@ -19,24 +19,41 @@ def _refuse_repeats(quotes: pd.DataFrame, key: list[str], kind: str) -> None:
         )
 
 
-def near_month(futures: pd.DataFrame, days: pd.DatetimeIndex, roll_days: int = 3) -> pd.DataFrame:
-    """Return, by date, the nearest future with at least `roll_days` trading days left.
-
-    `ret` is its log return from its own settlement price on the previous trading day, and `night` is from its own
-    previous close to its open. `spliced_ret` divides by the series' previous price, whichever contract that was.
-    """
+def _with_day_before(futures: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Add each contract's own `settlement_before` and `close_before`, from the previous trading day."""
     _refuse_repeats(futures, ["date", "expiry"], "futures")
     table = futures.assign(settlement=futures.settlement.fillna(futures.close), day=days.searchsorted(futures.date))
     before = table[["day", "expiry", "settlement", "close"]].assign(day=table.day + 1)
-    table = table.merge(before, on=["day", "expiry"], how="left", suffixes=("", "_before"))
+    return table.merge(before, on=["day", "expiry"], how="left", suffixes=("", "_before"))
+
+
+def near_month(futures: pd.DataFrame, days: pd.DatetimeIndex, roll_days: int = 3) -> pd.DataFrame:
+    """Return, by date, the nearest future with at least `roll_days` trading days left.
+
+    `ret` is its log return from its own settlement price on the previous trading day. `spliced_ret` divides by the
+    series' previous price, whichever contract that was.
+    """
+    table = _with_day_before(futures, days)
     table = table[days_left(table.date, table.expiry, days) >= roll_days]
     near = table.sort_values(["date", "expiry"]).drop_duplicates("date").set_index("date")
     return near[["contract", "expiry", "open", "high", "low", "close", "settlement"]].assign(
         contract=near.contract.astype("str"),
         ret=np.log(near.settlement / near.settlement_before),
         spliced_ret=np.log(near.settlement).diff(),
-        night=np.log(near.open / near.close_before.fillna(near.settlement_before)),
     )
+
+
+def futures_behind(bars: pd.DataFrame, futures: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:
+    """Return, by date, the future whose open and close are nearest to those of the day's bars.
+
+    `same` says whether both are equal, and `night` is that contract's log return from its own previous close.
+    """
+    ends = bars.groupby("date").agg(first=("open", "first"), last=("close", "last"))
+    table = _with_day_before(futures, days).join(ends, on="date")
+    table["gap"] = (table.open - table["first"]).abs() + (table.close - table["last"]).abs()
+    best = table.dropna(subset="gap").sort_values(["date", "gap", "expiry"]).drop_duplicates("date").set_index("date")
+    night = np.log(best.open / best.close_before.fillna(best.settlement_before))
+    return best[["open", "high", "low", "close"]].assign(same=best.gap < 1e-9 * best.close, night=night)
 
 
 def option_chains(options: pd.DataFrame, futures: pd.DataFrame, rates: pd.Series, closes: pd.Series) -> pd.DataFrame:

@@ -20,6 +20,12 @@ def render(figure: Figure, note: str = "") -> bytes:
             layout.set(rect=(0, strip, 1, 1 - strip))
         figure.text(0.995, strip / 5, note, ha="right", va="bottom", fontsize=8, color="#A33B00", style="italic")
     plt.close(figure)
+    if engine := figure.get_layout_engine():
+        # Lay the figure out once, so that neither file needs a trial drawing and both look the same.
+        figure.set_dpi(DPI)
+        engine.execute(figure)
+        with plt.rc_context({"figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
     return png.getvalue()
@@ -28,9 +34,7 @@ def render(figure: Figure, note: str = "") -> bytes:
 def as_pdf(figure: Figure) -> bytes:
     """Return a rendered figure as a PDF with the same layout, and with no date in it."""
     pdf = io.BytesIO()
-    with plt.rc_context({"figure.constrained_layout.use": False}):
-        figure.set_layout_engine(None)
-        figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
+    figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
     return pdf.getvalue()
 
 

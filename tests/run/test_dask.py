@@ -1,0 +1,38 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+distributed = pytest.importorskip("distributed", reason="needs the `dask` extra")
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_serial_results(sp500, tmp_path):
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        pids = client.run(os.getpid)
+        command = [sys.executable, "-m", "helpers", "run", "05", "06", "--scheduler", cluster.scheduler_address]
+        run = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        try:
+            while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):
+                assert run.poll() is None, "no work reached the cluster:\n" + run.communicate()[0]
+                time.sleep(0.05)
+            os.kill(pids[busy[0]], signal.SIGKILL)
+            said = run.communicate(timeout=1800)[0]
+        finally:
+            run.kill()
+        assert run.returncode == 0, said
+        assert busy[0] not in client.nthreads()
+
+    tables = sorted((tmp_path / "results" / "sp500" / "tables").glob("*.parquet"))
+    assert {"forecasts", "claims_06"} <= {table.stem for table in tables}
+    for table in tables:
+        pd.testing.assert_frame_equal(pd.read_parquet(table), sp500(table.stem), obj=table.stem)
+    for table in (tmp_path / "results" / "sp500" / "tables").glob("*.csv"):
+        assert table.read_bytes() == (sp500.folder / "tables" / table.name).read_bytes(), table.name
