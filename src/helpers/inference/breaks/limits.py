@@ -79,7 +79,9 @@ def sup_wald_critical(k: int, trim: float, size: float = 0.05) -> float:
     _half_span(k, trim)
     if not 1e-12 <= size < 1:
         raise ValueError(f"size is a probability such as 0.05, not {size}.")
-    return float(optimize.brentq(lambda x: sup_wald_pvalue(x, k, trim) - size, 0, stats.chi2.isf(size / 1e4, k)))
+    low, high = stats.chi2.isf([size, size / 1e4], k)
+    # The tail is nearly straight in logs, so the root takes few steps.
+    return float(optimize.brentq(lambda x: np.log(sup_wald_pvalue(x, k, trim) / size), 0.99 * low, high, xtol=1e-7))
 
 
 @lru_cache(maxsize=16)

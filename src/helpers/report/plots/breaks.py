@@ -81,18 +81,6 @@ def plot_null_statistics(known: pd.Series, searched: pd.Series, k: int) -> Figur
     return fig
 
 
-def plot_critical_values(critical: pd.DataFrame) -> Figure:
-    """Critical values against the trimming (the index), one line for each number of regressors (the columns)."""
-    fig, ax = plt.subplots(figsize=(8, 3))
-    for k in critical.columns[::-1]:
-        ax.plot(critical[k], marker="o", label=str(k))
-    ax.set(title="The 5% critical value of supF", xlabel="Share trimmed from each end", ylabel="Critical value")
-    ax.set_ylim(0)
-    percent_axis(ax, "x", decimals=0)
-    ax.legend(title="Regressors", loc="upper left", bbox_to_anchor=(1, 1))
-    return fig
-
-
 def plot_cusums(tests: Mapping[str, Cusum]) -> Figure:
     """CUSUM paths inside their 5% boundaries, one panel for each title."""
     fig, axes = plt.subplots(1, len(tests), figsize=(8, 3), squeeze=False)
@@ -113,8 +101,8 @@ def plot_segments(errors: pd.Series, intervals: pd.DataFrame, title: str, events
         level, label = errors.iloc[start:end].mean(), "" if number else "Segment's mean"
         ax.plot(errors.index[[start, end - 1]], [level, level], color=COLORS["truth"], linewidth=2, label=label)
     for number, row in enumerate(intervals.itertuples()):
+        ax.axvline(row.date, color=SECOND, label="" if number else "Estimated date")
         ax.axvspan(row.earliest, row.latest, color=SECOND, alpha=0.25, label="" if number else "Its interval")
-        ax.axvline(row.date, color=SECOND, label="" if number else "Break")
     ax.set(title=title, ylabel="Residual of one line for all days (logs)")
     mark_events(ax, events)
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -125,7 +113,7 @@ def plot_criteria(tables: Mapping[str, pd.DataFrame], n: Mapping[str, int]) -> F
     """BIC and LWZ against the number of breaks, one panel for each title, from `BreakTests.table` and sample sizes."""
     fig, axes = plt.subplots(1, len(tables), figsize=(8, 3), squeeze=False)
     for ax, (title, table) in zip(axes[0], tables.items(), strict=True):
-        for label, values, color in ("BIC", table.bic, LINE), ("n × LWZ", table.lwz * n[title], SECOND):
+        for label, values, color in ("BIC", table.bic, LINE), ("LWZ", table.lwz * n[title], SECOND):
             ax.plot(values - values[0], marker="o", color=color, label=label)
             ax.plot(values.idxmin(), values.min() - values[0], "o", color=color, markersize=11, fillstyle="none")
         ax.set(title=title, xlabel="Number of breaks", ylabel="Change from no break")
@@ -138,13 +126,14 @@ def plot_regimes(
     returns: Mapping[str, pd.Series], regimes: Mapping[str, pd.Series], events: Mapping[str, date]
 ) -> Figure:
     """Daily returns with two standard deviations of each regime, one panel for each title."""
-    fig, axes = plt.subplots(len(returns), 1, figsize=(8, 1.4 + 2 * len(returns)), squeeze=False)
+    fig, axes = plt.subplots(len(returns), 1, figsize=(8, 1.4 + 2.6 * len(returns)), squeeze=False)
     for ax, (title, series) in zip(axes[:, 0], returns.items(), strict=True):
         band = 2 * series.groupby(regimes[title]).transform("std")
         ax.plot(series, color=COLORS["neutral"], linewidth=0.4, label="Daily return")
         ax.plot(band, color=LINE, drawstyle="steps-post", label="Two standard deviations of the regime")
         ax.plot(-band, color=LINE, drawstyle="steps-post")
-        ax.set(title=title, ylabel="Return")
+        low, high = ax.get_ylim()
+        ax.set(title=title, ylabel="Return", ylim=(low, high + 0.5 * (high - low) * bool(events)))  # room for labels
         percent_axis(ax, decimals=0)
         mark_events(ax, events)
     if not isinstance(series.index, pd.DatetimeIndex):
