@@ -73,7 +73,8 @@ def _har_terms(vol: np.ndarray) -> dict[str, np.ndarray]:
 
 def _fit_logs(vol: np.ndarray, terms: dict[str, np.ndarray], horizons: Sequence[int]) -> Estimate:
     columns = list(terms.values())
-    design, params = np.column_stack([np.ones_like(columns[0]), *columns]), {}
+    design = np.column_stack([np.ones_like(columns[0]), *columns])
+    params: dict[str, float] = {}
     for h in horizons:
         known = design[:-h]
         if len(known) < FEWEST_ROWS:

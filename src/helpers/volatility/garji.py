@@ -11,6 +11,7 @@ The recursions start from the sample variance and the mean intensity lambda0 / (
 """
 
 from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ SHORT_NAMES = {"w": "omega", "a": "alpha", "b": "beta", "l0": "lambda0", "g": "g
 TERMS = 60
 FORECAST_PATHS = 2000
 
-Params = Mapping[str, float] | pd.Series | Sequence[float] | np.ndarray
+Params: TypeAlias = Mapping[str, float] | pd.Series | Sequence[float] | np.ndarray
 
 
 def garji_loglik(returns: ArrayLike, params: Params, terms: int = TERMS) -> float:

@@ -56,7 +56,8 @@ def last_residual_d(y: ArrayLike) -> float:
     """The d in [-1, 1] that makes the LAST residual smallest, as the program in Tseng's (2005) appendix does.
 
     This is the published variant, kept for comparison: one equation decides it, so more data do not improve it.
-    The mean is removed, as in her equation 22. Of several zeros, the one nearest her start of 0.4 is taken.
+    The mean is removed, as in equation 22. Like that program, the search goes downhill from 0.4 until it meets a
+    zero or a local minimum.
     """
     sample = checked_sample(y, 50, "the last-residual estimator")
     grid = np.linspace(-1, 1, 2001)
@@ -64,5 +65,8 @@ def last_residual_d(y: ArrayLike) -> float:
     for k, value in enumerate((sample - sample.mean())[::-1]):
         residual += weight * value
         weight *= (k - grid) / (k + 1)
-    zeros = grid[:-1][np.diff(np.sign(residual)) != 0]
-    return float(zeros[np.abs(zeros - 0.4).argmin()] if len(zeros) else grid[np.abs(residual).argmin()])
+    size, at = np.append(np.abs(residual), np.inf), int(np.abs(grid - 0.4).argmin())
+    step = 1 if size[at + 1] < size[at] else -1
+    while size[at + step] < size[at]:  # the last entry stops the walk at either end
+        at += step
+    return float(grid[at])

@@ -38,7 +38,7 @@ def after_a_shock(forecasts: pd.DataFrame, returns: pd.Series, title: str) -> Fi
     bottom.bar(forecasts.index, returns.reindex(forecasts.index), color=GREY, linewidth=0)
     bottom.set(ylabel="Return")
     for ax in (top, bottom):
-        percent_axis(ax, decimals=0)
+        percent_axis(ax)
     return figure
 
 
@@ -47,8 +47,8 @@ def news_impact_curves(vols: pd.DataFrame) -> Figure:
     figure, ax = plt.subplots()
     _lines(ax, vols, linewidth=1.8)
     ax.set(title="Tomorrow's volatility after one shock on an ordinary day", xlabel="Today's shock", ylabel=ANNUAL)
-    percent_axis(ax, decimals=0)
-    percent_axis(ax, "x", decimals=0)
+    percent_axis(ax)
+    percent_axis(ax, "x")
     ax.legend()
     return figure
 
@@ -59,12 +59,12 @@ def jump_day(shocks: np.ndarray, joint: np.ndarray, normal: np.ndarray, theta: f
     density = joint.sum(axis=1)
     left.semilogy(shocks, density, color=COLORS["garji"], label="With jumps")
     left.semilogy(shocks, normal, color=COLORS["garch"], label="Normal, same variance")
-    left.set(title=f"Jumps that average {theta:+.1f}%", ylabel="Density (log scale)", ylim=(1e-5, 1))
-    left.legend(loc="lower center")
+    left.set(title=f"Jumps that average {theta:+.1f}%", ylabel="Density (log scale)", ylim=(1e-5, 10))
+    left.legend(loc="upper left")
     right.plot(shocks, 1 - joint[:, 0] / density, color=COLORS["garji"], label="At least one")
     right.plot(shocks, joint[:, 2:].sum(axis=1) / density, color=ORANGE, linestyle="--", label="At least two")
     right.set(title="Was there a jump?", ylabel="Chance, given the shock", ylim=(-0.02, 1.02))
-    right.legend()
+    right.legend(loc="center right")
     percent_axis(right, decimals=0)
     for ax in (left, right):
         ax.set_xlabel("The day's shock, in percent")
@@ -89,19 +89,21 @@ def garji_filter(filtered: pd.DataFrame, returns: pd.Series, called: pd.Series, 
     shape.set(title="The shape of the day's distribution", ylabel="Zero if normal")
     for ax in (split, shape):
         ax.legend(ncols=2, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0).set_in_layout(False)
-    percent_axis(days, decimals=0)
+    percent_axis(days)
     mark_events(intensity, events)
     figure.align_ylabels()
     return figure
 
 
-def memory(autocorrelations: pd.DataFrame) -> Figure:
-    """Autocorrelations by lag: those measured, and those that each model implies."""
+def memory(autocorrelations: pd.DataFrame, simulated: np.ndarray) -> Figure:
+    """Autocorrelations by lag: measured, implied by each model, and measured on `simulated` ARFIMA paths (rows)."""
     figure, ax = plt.subplots()
     ax.bar(autocorrelations.index, autocorrelations.realized, color=GREY, linewidth=0, label="Realized volatility")
     _lines(ax, autocorrelations.drop(columns="realized"), linewidth=1.8)
+    band = {"color": COLORS["arfima"], "alpha": 0.2, "linewidth": 0, "label": "Simulated ARFIMA: 90% of samples"}
+    ax.fill_between(autocorrelations.index, *np.quantile(simulated, [0.05, 0.95], axis=0), **band)  # type: ignore[arg-type]
     ax.set(title="How long volatility remembers", xlabel="Lag, in trading days", ylabel="Autocorrelation")
-    ax.legend()
+    ax.legend(ncols=2)
     return figure
 
 
@@ -138,11 +140,11 @@ def all_forecasts(forecasts: pd.DataFrame, realized: pd.Series, split: pd.Timest
 
 def horizons(paths: Mapping[str, pd.DataFrame]) -> Figure:
     """Forecasts by model against the horizon in the index, with a titled panel for each origin."""
-    figure, axes = plt.subplots(1, len(paths), sharey=True, figsize=(8, 3.2))
+    figure, axes = plt.subplots(1, len(paths), figsize=(8, 3.2))
     for ax, (title, table) in zip(axes, paths.items(), strict=True):
         _lines(ax, table, marker="o")
         ax.set(title=title, xlabel="Horizon, in trading days", xticks=table.index)
-    axes[0].set(ylabel=ANNUAL, ylim=(0, None))
-    percent_axis(axes[0], decimals=0)
+        percent_axis(ax)
+    axes[0].set(ylabel=ANNUAL)
     axes[-1].legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
