@@ -4,10 +4,10 @@ import re
 
 import nbformat
 import pytest
-
-from helpers import paths
 from tools.publish import FINDINGS, findings, published
 from tools.reference import reference
+
+from helpers import paths
 
 NOTEBOOKS = paths.notebook_paths()
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?")

@@ -6,8 +6,12 @@ import re
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from helpers.errors import StudyError
+
+if TYPE_CHECKING:
+    from helpers.data.reader import Reading
 
 ROWS_AT_ONCE = 200_000
 FLAGS = {
@@ -36,22 +40,66 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(args: Namespace) -> None:
     from helpers.data.reader import ReadOptions, read
-    from helpers.export import as_csv
 
     given = {name: getattr(args, name) for name in (*FLAGS, "strike_scale")}
     given |= {name: dict(getattr(args, name) or ()) for name in ("columns", "where")}
+    files = _expanded(args.files)
     try:
-        reading = read(args.kind, _expanded(args.files), ReadOptions.from_mapping(given))
+        options = ReadOptions.from_mapping(given)
+        if args.kind in ("options", "futures") and any(map(_is_cme, files)):
+            if len(files) > 1 or options != ReadOptions():
+                raise StudyError("A CME settlement file is read alone and with no reading options. Give just the file.")
+            reading = _read_cme(args.kind, files[0])
+        else:
+            reading = read(args.kind, files, options)
     except StudyError as error:
         raise StudyError(_with_flags(str(error))) from error
+    _print(reading)
+
+
+def _print(reading: "Reading") -> None:
+    import numpy as np
+
+    from helpers.export import as_csv
+
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     table = reading.table
+    has_fractions = "time" in table and table["time"].dt.microsecond.any()
     for start in range(0, len(table), ROWS_AT_ONCE):
-        text = as_csv(table[start : start + ROWS_AT_ONCE])
+        part = table[start : start + ROWS_AT_ONCE]
+        if "time" in part:  # pandas would choose a format for each part anew
+            times = np.datetime_as_string(part["time"].to_numpy(), "us" if has_fractions else "s")
+            part = part.assign(time=np.strings.replace(times, "T", " "))
+        text = as_csv(part)
         sys.stdout.write(text.partition("\n")[2] if start else text)
     counts = {**reading.counts, "rows in the table": len(table)}
     print("\n".join(f"{count:>12,}  {reason}" for reason, count in counts.items()), file=sys.stderr)
+
+
+def _is_cme(path: str) -> bool:
+    if not Path(path).is_file():
+        return False
+    with open(path, "rb") as file:
+        return b"PRICES AS OF" in file.readline(200)
+
+
+def _read_cme(kind: str, path: str) -> "Reading":
+    """The quarterly Eurodollar options of a CME report, or the futures that they are written on."""
+    from helpers.data.cme import KEYS, read_panel
+    from helpers.data.reader import Reading, empty_table
+
+    panel = read_panel(path)
+    if kind == "futures":
+        table = panel.table.drop_duplicates(["date", "expiry"]).rename(columns={"forward": "settlement"})
+    else:
+        sides = panel.table.rename(
+            columns={"call_settlement": "call", "put_settlement": "put", "forward": "underlying"}
+        )
+        table = sides.melt([*KEYS, "underlying"], var_name="right", value_name="settlement").dropna()
+        table = table.sort_values([*KEYS, "right"])
+    table = table.assign(product="ED" if kind == "futures" else "ZE", contract="", session="day")
+    return Reading(table.reindex(columns=list(empty_table(kind))), panel.counts)
 
 
 def _pair(text: str) -> tuple[str, str]:

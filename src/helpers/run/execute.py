@@ -67,4 +67,4 @@ def stop_kernels() -> None:
             process.kill()
 
 
-_KERNEL_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=ERROR")
+_KERNEL_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")

@@ -29,6 +29,8 @@ def decimal_mark(sheet: Sheet, fields: list[str]) -> str:
     for mark, (_, other) in _MARKS.items():
         if any(sheet.cells[field].matching(rf"\d{other}\d{{3}}{other}\d").any() for field in fields):
             return mark
+    if fields in (["rate"], ["vix"]):  # neither reaches a thousand
+        return "," if sheet.cells[fields[0]].matching(",").any() else "."
     if sheet.separator == ";":
         for field in fields:
             cells = sheet.cells[field]

@@ -7,35 +7,38 @@ from collections.abc import Collection, Mapping, Sequence
 # Names are compared by `plain`. Where a file has two names of one field, the earlier name here wins.
 NAMES = {
     "date": "date tradedate tradingdate quotedate datadate observationdate pricedate businessdate asofdate tradingday "
-    "交易日期 成交日期 日期 年月日 資料日期 交易日 年月 datetime timestamp quotedatetime 日期時間 day month dt",
-    "time": "time tradetime bartime 成交時間 時間 交易時間",
+    "交易日期 成交日期 日期 年月日 資料日期 交易日 年月 datetime timestamp quotedatetime 日期時間 caldt day month dt",
+    "time": "time tradetime bartime 成交時間 時間 交易時間 时间",
     "contract": "contractmonth contractmonthweek deliverymonth expirymonth expirationmonth settlementmonth "
     "到期月份週別 到期月份 交割月份 到期月 契約月份 交割年月 合約月份 contractdate contract",
     "product": "product productcode 契約 商品代號 契約代號 商品代碼 商品 期貨名稱 選擇權名稱 證券代碼 銀行 "
     "underlyingsymbol ticker secid symbol futuresid optionid root contractsymbol contract",
     "root": "root optionroot symbol optionsymbol contractsymbol calls",
-    "expiry": "expiry expiration expirationdate expirydate exdate expdate expiredate maturity maturitydate "
+    "expiry": "expiry expiration expirationdate expirydate exdate expdate expiredate expirydt maturity maturitydate "
     "lasttradingday 契約到期日 到期日 到期日期 最後交易日",
     "days": "days dte daystoexpiry daystoexpiration daystomaturity 剩餘天數",
     "session": "session tradingsession 交易時段",
-    "strike": "strike strikeprice exerciseprice 履約價 履約價格",
-    "right": "right cpflag optiontype callput putcall cp pc callorput type 買賣權 買賣權別",
-    "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 o",
-    "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 h",
-    "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 l",
+    "strike": "strike strikeprice exerciseprice strikepr 履約價 履約價格 行权价",
+    "right": "right cpflag optiontype optiontyp callput putcall cp pc callorput type 買賣權 買賣權別",
+    "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 選擇權開盤價 开盘价 开盘 o",
+    "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 選擇權最高價 最高价 h",
+    "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 選擇權最低價 最低价 l",
     "close": "close closeprice closingprice closingindex closelast last lastprice lastsale lasttradedprice pxlast "
-    "收盤價 收盤指數 收盤 最後成交價 adjclose adjustedclose c price tradeprice 成交價格 成交價",
-    "settlement": "settlement settle settlementprice settleprice dailysettlementprice 結算價 每日結算價",
+    "收盤價 收盤指數 收盤 選擇權收盤價 收盘价 收盘 收市 最後成交價 adjclose adjustedclose c price tradeprice "
+    "成交價格 成交價",
+    "settlement": "settlement settle settlementprice settleprice settlepr dailysettlementprice "
+    "結算價 每日結算價 選擇權結算價 结算价",
     "volume": "volume tradevolume tradingvolume totalvolume vol 成交量 合計成交量 成交數量bs 成交數量bors "
-    "成交數量 成交股數 volumebs size quantity qty v",
-    "open_interest": "openinterest oi openint 未沖銷契約數 未沖銷契約量 未平倉合約數 未平倉量 未平倉",
+    "成交數量 成交張數量 成交股數 volumebs size quantity qty v",
+    "open_interest": "openinterest oi openint 未沖銷契約數 未沖銷契約量 未平倉合約數 未平倉量 未平倉 持仓量",
     "bid": "bid bestbid bideod bidprice lastbestbid 最後最佳買價 最佳買價 買價 bid1545",
     "ask": "ask bestask bestoffer offer askeod askprice lastbestask 最後最佳賣價 最佳賣價 賣價 ask1545",
     "underlying": "underlying underlyingprice underlyinglast underlyingclose activeunderlyingprice spot "
     "標的價格 標的證券價格 標的指數",
     "underlying_bid": "underlyingbideod underlyingbid underlyingbid1545",
     "underlying_ask": "underlyingaskeod underlyingask underlyingask1545",
-    "rate": "rate interestrate riskfreerate riskfree rf yield 利率 無風險利率 定存利率一個月固定",
+    "rate": "rate interestrate riskfreerate riskfree rf yield 利率 無風險利率 定存利率一個月固定 "
+    "dtb3 dgs3mo tb3ms dtb4wk dgs1mo dtb6 dgs6mo tb6ms dtb1yr dgs1 dff effr fedfunds sofr",
     "vix": "vix vixclose vixcls 收盤波動率指數 波動率指數 臺指選擇權波動率指數 close closelast last 收盤價 收盤指數 "
     "adjclose price",
     # Bars that give only distances from the close.
@@ -63,7 +66,7 @@ USED = {
 }
 # A file needs one field of each group.
 _OPTION_PRICES = ("close", "settlement", "bid", "ask")
-NEEDED = {
+NEEDED: dict[str, list[tuple[str, ...]]] = {
     "prices": [("date",), ("close",)],
     "futures": [("date",), ("contract", "expiry"), ("close", "settlement")],
     "options": [

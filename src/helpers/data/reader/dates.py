@@ -16,6 +16,7 @@ from helpers.data.reader.sheet import Cells, Sheet
 
 ORDERS = CHOICES["date_order"]
 ROC_EPOCH = 1911
+SPREADSHEET_EPOCH = dt.date(1899, 12, 30)
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\(?(星期|週)[一二三四五六日]\)?|\([一二三四五六日]\)")
 _STAMP = (
@@ -35,13 +36,8 @@ class Stamps:
 
 def split_stamps(cells: Cells) -> Stamps:
     """Take the time of day off each text. Ticks have millions of distinct stamps, but few distinct days."""
-    texts = cells.texts
-    is_epoch = cells.matching(r"^(1\d|[3-9])\d{8}(\d{3})?$")
-    if is_epoch.any():
-        count = pc.if_else(is_epoch, texts, "0").cast(pa.int64()).to_numpy()
-        moments = pa.array(np.where(count > 10**11, count, count * 1000), pa.timestamp("ms", "UTC"))
-        texts = pc.if_else(is_epoch, moments.cast(pa.string()), texts)
-    elif not cells.matching(":").any():
+    texts = _spelled_out(cells)
+    if not pc.any(pc.match_substring(texts, ":")).as_py():
         return Stamps(cells)
     parts = pc.extract_regex(texts, _STAMP)
 
@@ -60,6 +56,20 @@ def split_stamps(cells: Cells) -> Stamps:
         np.where(is_time, seconds, np.nan)[cells.codes],
         part("zone", _offset)[cells.codes],
     )
+
+
+def _spelled_out(cells: Cells) -> pa.Array:
+    """The texts, with Unix times (in seconds or milliseconds) and spreadsheets' fractions of days written as stamps."""
+    texts = cells.texts
+    if (is_epoch := cells.matching(r"^(1\d|[3-9])\d{8}(\d{3})?$")).any():
+        count = pc.if_else(is_epoch, texts, "0").cast(pa.int64()).to_numpy()
+        moments = pa.array(np.where(count > 10**11, count, count * 1000), pa.timestamp("ms", "UTC"))
+        texts = pc.if_else(is_epoch, moments.cast(pa.string()), texts)
+    if (is_serial := cells.matching(r"^[2-6]\d{4}[.,]\d+$")).any():
+        serial = pc.replace_substring(pc.if_else(is_serial, texts, "0"), ",", ".").cast(pa.float64()).to_numpy()
+        moments = pa.array(np.datetime64(SPREADSHEET_EPOCH) + (serial * 86_400).round().astype("timedelta64[s]"))
+        texts = pc.if_else(is_serial, moments.cast(pa.string()), texts)
+    return texts
 
 
 def _amount(text: str) -> float:
@@ -100,7 +110,7 @@ def readings(text: str) -> dict[str, dt.date]:
     if len(words) == 1:
         digits = words[0]
         if len(digits) == 5 and 20_000 < int(digits) < 70_000:  # a spreadsheet's day number
-            return dict.fromkeys(ORDERS, dt.date(1899, 12, 30) + dt.timedelta(int(digits)))
+            return dict.fromkeys(ORDERS, SPREADSHEET_EPOCH + dt.timedelta(int(digits)))
         if len(digits) == 6 and digits[:2] in ("19", "20") and is_month(digits):
             words = [digits[:4], digits[4:]]
         elif len(digits) in (6, 7, 8):

@@ -39,17 +39,22 @@ def split_text(kind: str, name: str, first: bytes, blocks: Iterator[bytes], opti
             count = block.count(b"\n") + (not block.endswith(b"\n"))
             parts.append(_block(name, block, np.arange(line, line + count), header))
             line += count
-            # A download that broke off ends inside a row, perhaps inside a number, with the later cells missing.
-            if not block.endswith(b"\n") and count > 1:
-                before, last = (_split(row.decode(), header.separator) for row in block.rsplit(b"\n", 2)[-2:])
-                if len(last) < min(len(before), len(header.names)):
-                    parts[-1] = _with_misfit(parts[-1], line - 1)
+            if _is_cut_off(block, header):
+                raise StudyError(
+                    f"{name}, line {line - 1}: the file is cut off inside this row. Download it again, or, if the row "
+                    "is whole, close its quotes and end it with a line break."
+                )
     return assemble(name, parts, header)
 
 
-def _with_misfit(table: pa.Table, line: int) -> pa.Table:
-    misfits = table["misfit"].to_numpy() | (table["line"].to_numpy() == line)
-    return table.drop_columns("misfit").append_column("misfit", [misfits])
+def _is_cut_off(block: bytes, header: Header) -> bool:
+    """Whether the text stops short in a row of data. It may stop inside a number, which would still read as one."""
+    if block.endswith(b"\n"):
+        return False
+    *_, before, last = (line.decode() for line in (b"", *block.rsplit(b"\n", 2)[-2:]))
+    cells = _split(last, header.separator)
+    is_short = len(cells) < min(len(_split(before, header.separator)), header.named)
+    return header.fits(cells) and (is_short or last.count('"') % 2 == 1)
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -70,7 +75,10 @@ def _block(name: str, block: bytes, lines: np.ndarray, header: Header) -> pa.Tab
         return "skip"
 
     # TAIFEX ends its rows, but not its header, with a comma. Cells past the header are read to see that they are empty.
-    names, spare = [str(at) for at in header.positions], [str(at) for at in range(len(header.names), width)]
+    names, spare = (
+        [str(at) for at in header.positions],
+        [str(at) for at in range(header.named, width) if width > len(header.names)],
+    )
     if width and f'{header.separator} "'.encode() not in block[:20_000]:
         try:
             table = pyarrow.csv.read_csv(

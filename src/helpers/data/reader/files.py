@@ -72,19 +72,6 @@ class _Allowance:
             )
 
 
-class _MeteredGzip(gzip.GzipFile):
-    """A gzip file does not state its unpacked size reliably, so it is counted on the way."""
-
-    allowance: _Allowance
-
-    def read(self, size: int | None = -1) -> bytes:
-        if size is None or size < 0:
-            return b"".join(iter(lambda: self.read(BLOCK_BYTES), b""))
-        data = super().read(size)
-        self.allowance.spend(len(data))
-        return data
-
-
 def _unpack(name: str, stream: Any, allowance: _Allowance, depth: int) -> Iterator[tuple[str, str, IO[bytes]]]:
     magic = stream.read(4)
     stream.seek(0)
@@ -93,8 +80,10 @@ def _unpack(name: str, stream: Any, allowance: _Allowance, depth: int) -> Iterat
     if depth > MAX_DEPTH:
         raise StudyError(f"{name}: has archives nested more than {MAX_DEPTH} deep. Unpack it yourself.")
     if magic.startswith(b"\x1f\x8b"):
-        with _MeteredGzip(fileobj=stream) as inner:
-            inner.allowance = allowance
+        with gzip.GzipFile(fileobj=stream) as inner:
+            while size := len(inner.read(BLOCK_BYTES)):  # gzip does not state its unpacked size reliably
+                allowance.spend(size)
+            inner.seek(0)
             yield from _unpack(name, inner, allowance, depth + 1)
     elif magic in (b"PK\x03\x04", b"PK\x05\x06"):
         try:
@@ -122,7 +111,9 @@ def _unzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> I
             if entry.filename.endswith("/") or inner.name.startswith((".", "readme")) or inner.suffix in _DOCUMENTS:
                 continue
             with archive.open(entry) as member:
-                yield from _unpack(f"{name}/{entry.filename}", member, allowance, depth + 1)
+                yield from _unpack(
+                    f"{name}/{''.join(filter(str.isprintable, entry.filename))}", member, allowance, depth + 1
+                )
 
 
 def blocks(name: str, stream: IO[bytes], encoding: str | None) -> Iterator[bytes]:
@@ -172,4 +163,8 @@ def _to_utf8(block: bytes) -> bytes:
     if block.count(b"\n") > 1:  # files of different encodings joined together, or one damaged line
         middle = block.rfind(b"\n", 0, len(block) // 2) + 1 or block.find(b"\n") + 1
         return _to_utf8(block[:middle]) + _to_utf8(block[middle:])
+    for encoding in ("utf-8", "cp950"):  # a stray byte in a line of otherwise sound text
+        text = block.decode(encoding, errors="replace")
+        if text.count("\ufffd") == 1 and not text.replace("\ufffd", "").isascii():
+            return text.encode()
     return block.decode("cp1252", errors="replace").encode()

@@ -60,7 +60,7 @@ def _json_rows(name: str, text: bytes) -> list[list[Any]]:
     except (ValueError, RecursionError) as error:
         raise StudyError(f"{name}: the JSON is cut off or damaged ({error}). Download it again.") from error
     rows = reply.get("data") if isinstance(reply, dict) else reply
-    if isinstance(rows, list) and rows and (rows is reply or str(reply.get("stat", "OK")).upper() == "OK"):
+    if isinstance(rows, list) and rows and (rows is reply or str(reply.get("stat", "OK")).strip().upper() == "OK"):
         if all(isinstance(row, dict) for row in rows):
             names = list(dict.fromkeys(key for row in rows for key in row))
             return [names, *([row.get(key) for key in names] for row in rows)]

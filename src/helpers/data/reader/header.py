@@ -33,9 +33,15 @@ class Header:
         """The columns to read."""
         return sorted(set(self.fields.values()))
 
+    @cached_property
+    def named(self) -> int:
+        """The number of columns up to the last that has a name."""
+        return max((at + 1 for at, name in enumerate(self.names) if name), default=0)
+
     def fits(self, row: Sequence[str]) -> bool:
-        """Whether a row reaches the last column that is read, and has nothing past the header's end."""
-        return len(row) > self.positions[-1] and not "".join(row[len(self.names) :]).strip()
+        """Whether a row reaches the last column that is read, and, if longer than the header, ends in empty cells."""
+        has_surplus = len(row) > len(self.names) and "".join(row[self.named :]).strip()
+        return len(row) > self.positions[-1] and not has_surplus
 
 
 def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str]]], options: ReadOptions) -> Header:
@@ -59,7 +65,7 @@ def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str
             candidates.append(header)
     if not candidates:
         raise NoHeaderError(f"{name}: is empty. Download or save it again.")
-    best = max(candidates, key=lambda header: (len(header.fields), header.separator != " ", len(header.names) > 1))
+    best = max(candidates, key=lambda header: (len(header.fields), header.separator != " ", header.named > 1))
     missing = lacking(kind, best.fields) or ["date"]
     asked = [f" (columns names {options.columns[field]!r})" for field in missing if field in options.columns]
     raise NoHeaderError(
@@ -71,8 +77,6 @@ def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str
 
 def _names(rows: Sequence[Sequence[str]]) -> list[str]:
     names = [cell.strip().strip("\ufeff") for cell in rows[0]]
-    while names and not names[-1]:
-        names.pop()
     # yfinance heads the dates "Price" or "Ticker", and puts "Date" alone on a later row.
     if names and plain(names[0]) in ("price", "ticker", "attributes"):
         for row in rows[1:3]:
@@ -106,7 +110,7 @@ def _heads_a_table(header: Header, below: Sequence[Sequence[str]]) -> bool:
     if any(name[:1].isdigit() and not any(map(str.isalpha, name)) for name in header.names):
         return False
     rows = [row for row in below[:10] if "".join(row).strip()]
-    is_doubtful = header.separator == " " or len(header.names) == 2
+    is_doubtful = header.separator == " " or header.named == 2
     return not (rows and is_doubtful) or any(header.fits(row) for row in rows)
 
 
@@ -130,4 +134,4 @@ def _checked(name: str, header: Header, options: ReadOptions) -> Header:
 
 
 def _listed(header: Header) -> str:
-    return repr([name[:30] for name in header.names[:40]])
+    return repr([name[:30] for name in header.names[: min(header.named, 40)]])

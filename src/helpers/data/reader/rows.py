@@ -1,14 +1,16 @@
 """Choose a sheet's rows: set notes aside, apply the user's filters, and count every row that goes."""
 
 import re
+import unicodedata
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from helpers.data.reader.columns import SIDES, plain
 from helpers.data.reader.dates import readings, split_stamps
 from helpers.data.reader.read_options import ReadOptions
-from helpers.data.reader.sheet import Sheet
+from helpers.data.reader.sheet import Cells, Sheet
 from helpers.errors import StudyError
 
 DEFAULT_BANK = "臺灣銀行"
@@ -20,8 +22,14 @@ _LABELS = r"(?i)^(#.*|(sub|grand )?totals?|sum|average|mean|ticker|合計|小計
 _SYMBOL = re.compile(r"([A-Z]+) *(?:\d{6}[CP]\d+|\d{6}\S* .*)", re.IGNORECASE)
 
 
+def printable(text: str) -> str:
+    """A text in plain letters and spaces, without the control characters that a terminal would obey."""
+    return "".join(filter(str.isprintable, unicodedata.normalize("NFKC", text)))
+
+
 def product_code(text: str) -> str:
     """The product in a cell that may name a single contract."""
+    text = printable(text)
     symbol = _SYMBOL.fullmatch(text)
     return (symbol[1] if symbol else text).upper()
 
@@ -53,7 +61,7 @@ def data_rows(sheet: Sheet, dropped: Counter[str]) -> Sheet:
         def having(pattern: str) -> np.ndarray:
             return np.any([cells.matching(pattern)[cells.codes] for cells in rest.cells.values()], axis=0)
 
-        named = np.array([c.map(lambda text, name=c.name: plain(text) == plain(name)) for c in rest.cells.values()])
+        named = np.array([_equal(cells, cells.name, plain) for cells in rest.cells.values()])
         is_blank = ~having(".")
         is_header = named.all(axis=0) & ~is_blank
         is_note = ~is_blank & ~is_header
@@ -83,9 +91,7 @@ def data_rows(sheet: Sheet, dropped: Counter[str]) -> Sheet:
 def chosen_rows(sheet: Sheet, options: ReadOptions, dropped: Counter[str], seen: set[str]) -> Sheet:
     """The rows of the wanted product that meet `where`. The products that were passed over are added to `seen`."""
     for column, wanted in options.where.items():
-        keep = sheet.cells[f"where:{column}"].map(
-            lambda text, wanted=wanted: text.casefold() == wanted.strip().casefold()
-        )
+        keep = _equal(sheet.cells[f"where:{column}"], wanted.strip(), str.casefold)
         dropped["excluded by where"] += int((~keep).sum())
         sheet = sheet.keep(keep)
     if "product" not in sheet.cells:
@@ -94,9 +100,13 @@ def chosen_rows(sheet: Sheet, options: ReadOptions, dropped: Counter[str], seen:
     codes = {product_code(text) for text in cells.texts.to_pylist()}
     if product is None and DEFAULT_BANK in codes:
         product = DEFAULT_BANK
-    if product is None:
+    if product is None or codes == {""}:
         return sheet
     seen |= codes
     keep = cells.map(lambda text: product_code(text).lstrip("^") == product.strip().upper().lstrip("^"))
     dropped["other products"] += int((~keep).sum())
     return sheet if keep.all() else sheet.keep(keep)
+
+
+def _equal(cells: Cells, wanted: str, spell: Callable[[str], str]) -> np.ndarray:
+    return cells.map(lambda text: spell(text) == spell(wanted))

@@ -9,7 +9,7 @@ from helpers.data.reader import dates, intraday
 from helpers.data.reader.amounts import as_decimal, decimal_mark, numbers
 from helpers.data.reader.columns import BAR, DISTANCES, QUOTES, SIDES, UNDERLYING, WIDE, plain
 from helpers.data.reader.read_options import ReadOptions
-from helpers.data.reader.rows import RIGHTS, product_code, root_code
+from helpers.data.reader.rows import RIGHTS, printable, product_code, root_code
 from helpers.data.reader.sheet import Columns, Sheet
 
 _NUMERIC = {*QUOTES, *WIDE, *DISTANCES, *UNDERLYING, "strike", "days", "rate", "vix"}
@@ -35,7 +35,7 @@ def convert(kind: str, sheet: Sheet, options: ReadOptions) -> Columns:
             contract = months  # a column called "expiry" that holds contract months
             del stamps["expiry"]
     order = options.date_order or dates.date_order(sheet, {field: stamp.days for field, stamp in stamps.items()})
-    when = {field: dates.days(sheet, field, stamp.days, order) for field, stamp in stamps.items()}
+    when: Columns = {field: dates.days(sheet, field, stamp.days, order) for field, stamp in stamps.items()}
     if kind in ("rates", "vix"):
         (field,) = fields
         return {"date": when["date"], field: as_decimal(sheet, field, values[field], options.unit), "line": sheet.lines}
@@ -85,6 +85,7 @@ def _is_price(field: str) -> bool:
 
 def _contract_code(text: str) -> str:
     """The code without padding. A month written 2017/05 or 201705.0 becomes 201705, as a slash marks a spread."""
+    text = printable(text)
     month = re.fullmatch(r"(\d{4})[-/.年](\d\d?)月?|(\d{4})(\d\d)\.0+", text)
     return f"{month[1] or month[3]}{int(month[2] or month[4]):02}" if month else "".join(text.upper().split())
 

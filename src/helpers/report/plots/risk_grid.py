@@ -1,10 +1,16 @@
 """The VaR thesis's grid as heat maps, and the backtests as a readable table."""
 
+from functools import cache
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
 from helpers.risk import MODEL
 
@@ -52,16 +58,14 @@ def plot_grid(cells: pd.DataFrame, title: str) -> Figure:
         levels, horizons = (rates.columns.get_level_values(name) for name in ("level", "horizon"))
         ratios = np.clip(rates.to_numpy() / (1 - levels.to_numpy()), 1 / 8, 8)
         mesh = ax.pcolormesh(ratios, cmap="RdBu_r", norm=LogNorm(1 / 8, 8))
-        for (row, column), rate in np.ndenumerate(100 * rates.to_numpy()):
-            look = {"weight": "bold" if p.iat[row, column] < 0.05 else "normal", "size": 7}
-            look["color"] = "black" if 1 / 3.5 < ratios[row, column] < 3.5 else "white"
-            text = f"{rate:.1f}" if rate < 9.95 else f"{rate:.0f}"
-            ax.text(column + 0.5, row + 0.5, text, look, ha="center", va="center", in_layout=False)
+        _write_numbers(ax, 100 * rates.to_numpy(), bold=p.to_numpy() < 0.05, white=(ratios > 3.5) | (ratios < 1 / 3.5))
         ax.axvline(len(levels) / 2, color="black", linewidth=1)
         ax.axhline(sum("vix" not in model for model in models), color="black", linewidth=1)
         ax.set_xticks(np.arange(len(horizons)) + 0.5, horizons)
         first, second = levels.unique()
-        ax.set(title=name, xlabel=f"Horizon in days: {first:.0%} VaR (left), {second:.0%} (right)")
+        ax.set(
+            xlim=(0, len(horizons)), title=name, xlabel=f"Horizon in days: {first:.0%} VaR (left), {second:.0%} (right)"
+        )
         ax.grid(False)
     axes[0].set_yticks(np.arange(len(models)) + 0.5, [model_name(*model) for model in models], size=8)
     axes[0].set_ylim(len(models), 0)
@@ -70,3 +74,18 @@ def plot_grid(cells: pd.DataFrame, title: str) -> Figure:
     bar.minorticks_off()
     fig.suptitle(title)
     return fig
+
+
+def _write_numbers(ax: Axes, values: np.ndarray, bold: np.ndarray, white: np.ndarray) -> None:
+    """Write each value in its cell. One collection of outlines draws several times faster than as many text labels."""
+    texts = [f"{value:.1f}" if value < 9.95 else f"{value:.0f}" for value in values.flat]
+    rows, columns = np.indices(values.shape).reshape(2, -1) + 0.5
+    numbers = ax.scatter(columns, rows, s=1, c=np.where(white.ravel(), "white", "black"), linewidths=0)
+    numbers.set_paths([_outline(text, heavy) for text, heavy in zip(texts, bold.flat, strict=True)])
+
+
+@cache
+def _outline(text: str, bold: bool) -> Path:
+    """The shape of `text` in points, centred on the origin."""
+    path = TextPath((0, 0), text, size=7, prop=FontProperties(weight="bold" if bold else "normal"))
+    return Path(np.asarray(path.vertices) - (np.max(path.vertices, axis=0)[0] / 2, 2.5), path.codes)

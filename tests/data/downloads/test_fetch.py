@@ -1,0 +1,108 @@
+import errno
+import hashlib
+import re
+import shutil
+
+import pytest
+
+from helpers.cli import main
+from helpers.data import fetch
+from helpers.data.fetch import fetch_taiwan, pinned_files
+from helpers.data.market import default_market
+from helpers.errors import StudyError
+
+FILES = {"options/2001.zip": b"options", "VIX.csv": b"vix", "TAIEX.csv": b"index"}
+
+
+@pytest.fixture
+def invented(tmp_path, monkeypatch, server):
+    """Three invented files, pinned in place of the real ones, served, and kept in the folder that is returned."""
+    lines = ["path,address,sha256"]
+    (tmp_path / "source" / "options").mkdir(parents=True)
+    for path, content in FILES.items():
+        (tmp_path / "source" / path).write_bytes(content)
+        lines.append(f"{path},owner/repo/commit/{path},{hashlib.sha256(content).hexdigest()}")
+    monkeypatch.setattr(fetch, "REGISTRY", tmp_path / "registry.csv")
+    fetch.REGISTRY.write_text("\n".join(lines))
+    server.reply = lambda request: FILES[request["path"].removeprefix("/owner/repo/commit/")]
+    return tmp_path / "source"
+
+
+@pytest.fixture
+def target(tmp_path):
+    return tmp_path / "我的 專案" / "taiwan"
+
+
+def test_every_file_is_pinned_to_a_commit():
+    assert len({file.path for file in pinned_files()}) == 35
+    for file in pinned_files():
+        assert re.fullmatch(r"[\w-]+/[\w.-]+/[0-9a-f]{40}/\S+ [0-9a-f]{64}", f"{file.address} {file.sha256}")
+
+
+def test_only_missing_and_damaged_files_are_downloaded(invented, server, target, listing):
+    assert fetch_taiwan(target, base_url=server.url) == list(FILES)
+    assert fetch_taiwan(target, base_url=server.url) == []
+    (target / "VIX.csv").write_text("edited")
+    assert fetch_taiwan(target, base_url=server.url) == ["VIX.csv"]
+    assert {path: (target / path).read_bytes() for path in listing(target)} == FILES
+    assert len(server.requests) == 4
+
+
+@pytest.mark.parametrize(
+    ("bad", "message"),
+    [
+        (b"<html>Sign in</html>", "another checksum"),
+        ((503, {}, b""), "cannot be downloaded.*503"),
+        ((200, {"Content-Length": 99}, b"v"), "cannot be downloaded"),
+    ],
+)
+def test_a_bad_reply_is_retried_and_never_kept(invented, server, target, listing, bad, message):
+    server.script = [bad, b"options", bad, bad, bad]
+    with pytest.raises(StudyError, match=f"VIX.csv: .*{message}.*--from"):
+        fetch_taiwan(target, base_url=server.url)
+    assert listing(target) == ["options/2001.zip"]
+    assert fetch_taiwan(target, base_url=server.url) == ["VIX.csv", "TAIEX.csv"]
+
+
+def test_a_folder_with_a_wrong_file_copies_nothing(invented, server, target):
+    (invented / "VIX.csv").write_text("saved again")
+    (invented / "TAIEX.csv").unlink()
+    with pytest.raises(StudyError, match=r"VIX.csv has another checksum, TAIEX.csv is missing"):
+        fetch_taiwan(target, invented, server.url)
+    with pytest.raises(StudyError, match="no folder"):
+        fetch_taiwan(target, invented / "absent", server.url)
+    assert not target.exists()
+
+
+def test_a_full_disk_leaves_no_part_of_a_file(invented, server, target, listing, monkeypatch):
+    def fill(source, copy):
+        copy.write_text("opt")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(shutil, "copyfile", fill)
+    with pytest.raises(StudyError, match="No space left"):
+        fetch_taiwan(target, invented, server.url)
+    assert listing(target) == []
+
+
+def test_the_command_copies_or_downloads_into_the_project(invented, server, tmp_path, monkeypatch, capsys, listing):
+    monkeypatch.chdir(tmp_path)
+    assert main(["data", "--from", "source"]) == 0
+    assert "(3 copied)" in capsys.readouterr().out
+    (tmp_path / "data/raw/taiwan/VIX.csv").unlink()
+    assert main(["data", "--base-url", server.url]) == 0
+    assert "(1 downloaded)" in capsys.readouterr().out
+    assert listing(tmp_path / "data/raw/taiwan") == sorted(FILES)
+
+
+def test_the_real_files_become_the_default_market_only_when_all_have_come(real_data, server, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    target = tmp_path / "data/raw/taiwan"
+    real = {f"/{file.address}": real_data / "taiwan" / file.path for file in pinned_files()}
+    server.script = [path.read_bytes() for path in list(real.values())[:-1]]
+    with pytest.raises(StudyError, match="404"):
+        fetch_taiwan(target, base_url=server.url)
+    assert default_market()[0] == "sp500"
+    server.reply = lambda request: real[request["path"]].read_bytes()
+    fetch_taiwan(target, base_url=server.url)
+    assert default_market()[0] == "taiwan"
