@@ -27,4 +27,5 @@ dependencies:
   - scipy>=1.15
   - seaborn>=0.13
   - statsmodels>=0.14.5
+  - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -36,6 +36,8 @@ def _section(name: str, members: dict[str, Any]) -> str:
 
 def _arguments(function: Any) -> str:
     """Argument names, with an ellipsis for those that have defaults."""
+    if isinstance(function, type) and issubclass(function, Exception):
+        return "message"
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     return ", ".join(
         "*" * (p.kind == p.VAR_POSITIONAL) + p.name + "=…" * (p.default is not p.empty) for p in parameters

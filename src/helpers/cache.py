@@ -52,6 +52,6 @@ def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
         if not all(map(_is_covered, modules.found)) or not code or not code.items() <= LOADED.items():
             return function(*args, **kwargs)
         memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
-        return memory.cache(function)(*args, **kwargs)  # type: ignore[no-any-return]
+        return memory.cache(function)(*args, **kwargs)
 
     return call

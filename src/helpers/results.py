@@ -1,7 +1,7 @@
 """A results folder, and how it changes without ever holding half-written or mixed results.
 
 A notebook writes into a staging folder. When it has finished, its record is written there last, and its files move into
-place. A run that stops before the record leaves the old results alone; one that stops after it is completed by the next.
+place. A run that stops before the record leaves the old results alone. The next run completes one that stops after it.
 """
 
 import json

@@ -156,7 +156,7 @@ class Study:
         return float(claims.published_claims().published[claim])
 
     def claims(self, name: str, ours: Mapping[str, tuple[float, float]]) -> None:
-        """Judge a notebook's claims from our (replicated, corrected) values, show them, and save them as `claims_NN`."""
+        """Judge a notebook's claims from our (replicated, corrected) values. Show them, and save `claims_NN`."""
         published = claims.published_claims()
         published = published[published.notebook.str.startswith(name.removeprefix("claims_"))]
         replication = self.has("theses") and not self.changed

@@ -87,6 +87,7 @@ def test_real_five_minute_bars(real_data):
 def test_real_bars_with_a_night_session(real_data):
     bars = pd.read_csv(real_data / "specimens/bars/mini-tx-5min.csv")
     bars["time"] = pd.to_datetime((bars.pop("date") * 10**6 + bars.time.astype(int)).astype(str))
+    bars["time"] += pd.Timedelta("5min")  # this vendor stamps a bar with its start
     day_session = bars.set_index("time").between_time("08:46", "13:45").reset_index()
     days, hourly = intraday_measures(day_session), intraday_measures(day_session, "1h")
     assert (days.returns.median(), hourly.returns.median()) == (60, 6)

@@ -54,6 +54,11 @@ def judge(
     return table.assign(verdict=np.where(replication | (table.data == "eurodollar"), here, elsewhere))
 
 
+def link(notebook: str, section: str) -> str:
+    """Return the address of a notebook's section, as Jupyter spells it."""
+    return f"{notebook}.ipynb#{section.replace(' ', '-')}"
+
+
 def readable(claims: pd.DataFrame) -> pd.DataFrame:
     """Return judged claims as text, with each number in its claim's own format."""
 

@@ -82,7 +82,7 @@ def percent_axis(ax: Axes, axis: str = "y", decimals: int | None = None) -> None
     """Show an axis of decimals as percentages, with `decimals` places or as many more as its ticks need."""
     along = ax.yaxis if axis == "y" else ax.xaxis
 
-    def label(value: float, _: int) -> str:
+    def label(value: float, _: float) -> str:
         needed = max(len(f"{100 * tick:.4f}".rstrip("0").partition(".")[2]) for tick in along.get_majorticklocs())
         return f"{value:z.{max(needed, decimals or 0)}%}".replace("-", "−")
 

@@ -51,7 +51,7 @@ def simulate_eurodollar(seed: int, start: str = "2002-12-02", end: str = "2008-0
     """
     rng = np.random.default_rng(seed)
     dates = pd.date_range(start, end, name="date")
-    dates = dates[(dates.weekday < 5) & ~dates.isin(USFederalHolidayCalendar().holidays(start, end))]
+    dates = dates[(dates.day_of_week < 5) & ~dates.isin(USFederalHolidayCalendar().holidays(start, end))]
     after = dates >= BREAK
     at_the_money = np.where(after, LEVELS[1], LEVELS[0]) * np.exp(SPREAD * _wander(rng, len(dates), PERSISTENCE))
     multiple = 1 + 2 * np.exp(0.5 * _wander(rng, len(dates), 0.95))

@@ -44,7 +44,7 @@ def _results(
 ) -> list[tuple]:
     straddles = select_straddles(quotes, roll)
     book = Book(quotes, straddles)
-    signals = {}
+    signals: dict[tuple[str, str, float], pd.Series] = {}
     for model, day_count in product(forecasts, DAY_COUNTS):
         value = model_price(straddles, forecasts[model], day_count)
         signals |= {(model, day_count, band): trade_signal(value, straddles["entry"], band) for band in bands}

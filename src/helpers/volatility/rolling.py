@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
 from helpers.volatility.arfima import Arfima
@@ -96,7 +97,7 @@ def rolling_forecasts(
     origins = data.index[ends - 1].rename("origin")
     refit = len(ends) if scheme == "fixed" else refit
     blocks = [slice(i, i + refit * REFITS_PER_BLOCK) for i in range(0, len(ends), refit * REFITS_PER_BLOCK)]
-    tasks = (delayed(_block)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)
+    tasks = (delayed(_task)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)
     # tqdm's notebook bar does not read its own environment variable.
     silent = not progress or bool(os.environ.get("TQDM_DISABLE"))
     finished = Parallel(return_as="generator")(tasks)
@@ -110,6 +111,12 @@ def _resolve(model: str | Model) -> Model:
     if isinstance(model, str) and model not in MODELS:
         raise ValueError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
     return MODELS[model] if isinstance(model, str) else model
+
+
+def _task(*arguments: Any) -> tuple[np.ndarray, list[dict[str, float]]]:
+    # Threads only slow such small matrices down, and their number would change a fit's last digits.
+    with threadpool_limits(1):
+        return _block(*arguments)
 
 
 def _block(

@@ -1,6 +1,7 @@
 """Figures on how a strategy's return changes with the way it is measured."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -13,7 +14,7 @@ from matplotlib.lines import Line2D
 from helpers.report.plots.trading import HELD, NAMES, SPLICED
 from helpers.report.theme import BLACK, GREEN, GREY, SKY, percent_axis
 
-CHOICES = {
+CHOICES: dict[str, Callable[[Any], Any]] = {
     "model": NAMES.get,
     "roll": "Roll day {}".format,
     "day_count": {"calendar": "Calendar days", "trading": "Trading days", "life": "Remaining life"}.get,
