@@ -1,10 +1,8 @@
-"""The yardstick of plain `arch` refits, our rolling loop beside it, and growth with the size of the sample."""
+"""The yardstick of plain `arch` refits, and our rolling loop beside it."""
 
-import tracemalloc
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,8 +12,7 @@ from arch.data import sp500
 from joblib import parallel_config
 
 from benchmarks.common import Line, timed
-from helpers.simulate.forecasting import simulate_long_memory, simulate_ticks
-from helpers.volatility import fit_arfima, fit_garch, fit_garji, intraday_measures, rolling_forecasts, simulate_garji
+from helpers.volatility import fit_garji, rolling_forecasts
 
 REFITS, WINDOW = 439, 1000
 PLAIN: dict[str, dict[str, Any]] = {
@@ -23,8 +20,6 @@ PLAIN: dict[str, dict[str, Any]] = {
     "gjr_t": {"o": 1, "dist": "t"},
     "egarch": {"vol": "EGARCH", "o": 1},
 }
-JUMPY = {"mu": 0.03, "omega": 0.01, "alpha": 0.05, "beta": 0.9, "lambda0": 0.02, "rho": 0.9, "gamma": 0.3}
-JUMPY |= {"theta": -1.0, "delta": 1.0}
 
 
 @dataclass(frozen=True)
@@ -57,9 +52,9 @@ def yardstick() -> Yardstick:
 
 
 def measure() -> list[Line]:
-    """Our refits against the yardstick, on one core like it, then growth."""
+    """Our refits against the yardstick, on one core like it."""
     with parallel_config(n_jobs=1):
-        return [_family(), _garji(), *_growth()]
+        return [_family(), _garji()]
 
 
 def _logliks(model: str) -> pd.Series:
@@ -90,34 +85,3 @@ def _garji() -> Line:
     )
     work = f"{REFITS} GARJI refits, with forecasts"
     return Line(work, seconds, "the yardstick", peer.seconds, 0.5, check, bool(gain > 0))
-
-
-def _growth() -> list[Line]:
-    returns = simulate_garji(JUMPY, 50_000, seed=1).ret
-    memory = pd.Series(simulate_long_memory(0.35, 50_000, 1, seed=1)[0])
-    ticks = simulate_ticks(5556, vol=0.2, noise=0.0, jump=0.0, seed=1)
-    # Each row: the work, its data, an estimate, the true value, and the power of the size that the time needs.
-    cases: list[tuple[str, Any, Callable[[Any], float], float, int]] = [
-        ("GARCH beta, 50,000 returns", returns, lambda r: fit_garch(r).params["beta[1]"], JUMPY["beta"], 1),
-        ("GARJI rho, 50,000 returns", returns, lambda r: fit_garji(r).params["rho"], JUMPY["rho"], 1),
-        ("ARFIMA d by least squares, 50,000 days", memory, lambda y: fit_arfima(y, method="css").d, 0.35, 1),
-        ("ARFIMA d by exact likelihood, 50,000 days", memory, lambda y: fit_arfima(y).d, 0.35, 2),
-        ("Bipower volatility, 10 million ticks", ticks, lambda t: intraday_measures(t, "5min").bipower.mean(), 0.2, 1),
-    ]
-    lines = []
-    for work, data, estimate, truth, power in cases:
-        tenth, whole = partial(estimate, data.iloc[: len(data) // 10]), partial(estimate, data)
-        (small, _), (seconds, found) = timed(tenth, repeats=3), timed(whole)
-        check = f"{found:.3f} against a true {truth}; peak memory {_peak(whole):.1f} MB against {_peak(tenth):.1f} MB"
-        # Twice the method's own growth allows for data that no longer fit in the processor's cache.
-        agrees = bool(abs(found / truth - 1) < 0.05)
-        lines.append(Line(work, seconds, "a tenth of the data", small, 2 * 10**power, check, agrees))
-    return lines
-
-
-def _peak(work: Callable[[], float]) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6

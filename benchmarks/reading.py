@@ -31,6 +31,7 @@ def write_taifex_options(folder: Path, rows: int) -> list[Path]:
     days, rng, files = trading_days(rows), np.random.default_rng(0), []
     index = 9000 * np.exp(rng.normal(0, 0.005, len(days)).cumsum())
     months = pd.period_range(days[0], periods=len(days) // 20 + EXPIRIES + 2, freq="M")
+    nearest = pd.date_range(days[0], periods=len(months), freq="WOM-3WED").searchsorted(days)
     for start in range(0, rows, ROWS_A_FILE):
         shape = (len(days), 2, EXPIRIES, STRIKES, 2)
         day, night, expiry, step, put = np.unravel_index(np.arange(start, min(start + ROWS_A_FILE, rows)), shape)
@@ -39,7 +40,7 @@ def write_taifex_options(folder: Path, rows: int) -> list[Path]:
         value = np.logaddexp(0, gain / width) * width
         traded, quoted = rng.random(len(day)) < 0.5, rng.random(len(day)) < 0.9
         close = _prices(value * rng.normal(1, 0.01, len(day)), traded)
-        contract = (days.to_period("M").asi8 - months[0].ordinal)[day] + expiry + 1
+        contract = nearest[day] + expiry
         columns = [
             *(days.strftime("%Y/%m/%d").to_numpy()[day], "TXO", months.strftime("%Y%m  ").to_numpy()[contract]),
             *(_texts(strike, "{:.4f}"), np.where(put, "賣權", "買權")),

@@ -35,6 +35,10 @@ def test_daily_prices(rows, vendor):
     assert rows("prices", PRICES[vendor]) == [BAR]
 
 
+def test_a_spreadsheets_day_numbers_reach_back_to_the_first_bill_rates(rows):
+    assert rows("rates", "DATE,DTB3\n19728,1.33\n44270,0.04\n") == ["1954-01-04,0.0133", "2021-03-15,0.0004"]
+
+
 @pytest.mark.parametrize("no_trade", ["0", "-", "--", "0.0", ""])
 def test_no_trade_is_missing_and_a_last_comma_shifts_nothing(rows, no_trade):
     text = f"{TAIFEX}\n2004/7/1,TXO ,200408  ,5800.0000,賣權,{f'{no_trade},' * 4}0,95,90,99,\n"

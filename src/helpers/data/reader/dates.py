@@ -65,7 +65,7 @@ def _spelled_out(cells: Cells) -> pa.Array:
         count = pc.if_else(is_epoch, texts, "0").cast(pa.int64()).to_numpy()
         moments = pa.array(np.where(count > 10**11, count, count * 1000), pa.timestamp("ms", "UTC"))
         texts = pc.if_else(is_epoch, moments.cast(pa.string()), texts)
-    if (is_serial := cells.matching(r"^[2-6]\d{4}[.,]\d+$")).any():
+    if (is_serial := cells.matching(r"^[1-6]\d{4}[.,]\d+$")).any():
         serial = pc.replace_substring(pc.if_else(is_serial, texts, "0"), ",", ".").cast(pa.float64()).to_numpy()
         moments = pa.array(np.datetime64(SPREADSHEET_EPOCH) + (serial * 86_400).round().astype("timedelta64[s]"))
         texts = pc.if_else(is_serial, moments.cast(pa.string()), texts)
@@ -109,7 +109,7 @@ def readings(text: str) -> dict[str, dt.date]:
         return _valid(dict.fromkeys(ORDERS, (_year(year), month[0], int(day))))
     if len(words) == 1:
         digits = words[0]
-        if len(digits) == 5 and 20_000 < int(digits) < 70_000:  # a spreadsheet's day number
+        if len(digits) == 5 and 10_000 <= int(digits) < 70_000:  # a spreadsheet's day number
             return dict.fromkeys(ORDERS, SPREADSHEET_EPOCH + dt.timedelta(int(digits)))
         if len(digits) == 6 and digits[:2] in ("19", "20") and is_month(digits):
             words = [digits[:4], digits[4:]]
