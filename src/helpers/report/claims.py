@@ -48,8 +48,8 @@ def judge(
     cases = [table.replicated.isna(), ~holds, ~survives]
     here = np.select(cases, [UNTESTABLE, FAILED, ARTEFACT], REPRODUCED)
     elsewhere = np.select(cases, [UNTESTABLE, DOES_NOT_CARRY, CARRIES_AS_PUBLISHED], CARRIES)
-    silent = (table.rule == "near") | (table.data == "theory") | (table.data == "options") & modelled
-    elsewhere = np.where(silent & table.replicated.notna(), NO_VERDICT, elsewhere)
+    unreal = (table.data == "theory") | (table.data == "options") & modelled
+    elsewhere = np.where((table.rule == "near") | unreal & table.replicated.notna(), NO_VERDICT, elsewhere)
     # Lan's Eurodollar claims get values only from files of that thesis's years, whatever the market.
     return table.assign(verdict=np.where(replication | (table.data == "eurodollar"), here, elsewhere))
 

@@ -18,6 +18,8 @@ def render(figure: Figure, note: str = "") -> bytes:
         layout, strip = figure.get_layout_engine(), 0.17 / figure.get_figheight()
         if isinstance(layout, ConstrainedLayoutEngine):
             layout.set(rect=(0, strip, 1, 1 - strip))
+            for legend in figure.legends:
+                legend.set_bbox_to_anchor((0, strip, 1, 1 - strip))
         figure.text(0.995, strip / 5, note, ha="right", va="bottom", fontsize=8, color="#A33B00", style="italic")
     plt.close(figure)
     if engine := figure.get_layout_engine():

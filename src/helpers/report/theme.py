@@ -98,4 +98,5 @@ def mark_events(ax: Axes, events: Mapping[str, date]) -> None:
             ax.axvline(x, color=GREY, linewidth=0.8, linestyle=":", zorder=1)
             where = {"xycoords": ("data", "axes fraction"), "xytext": (-3, -2), "textcoords": "offset points"}
             look = {"rotation": 90, "ha": "right", "va": "top", "fontsize": 7.5, "color": "#555555"}
+            look["bbox"] = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
             ax.annotate(label, (x, 1), parse_math=False, in_layout=False, **where, **look)  # type: ignore[arg-type]
