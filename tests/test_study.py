@@ -76,12 +76,12 @@ def test_the_cache_is_keyed_by_data_arguments_and_code(tmp_path, monkeypatch):
     remembered(series + 1, 2)
     assert entries() == 3
 
-    edited = fingerprint.sources()
-    edited["helpers.volatility.realized"] += "# edited\n"
-    monkeypatch.setattr(fingerprint, "sources", lambda: edited)
-    remembered(series, 2)
+    module, file = "helpers.volatility.realized", tmp_path / "realized.py"
+    file.write_text(cache.LOADED[module] + "# edited\n", encoding="utf-8")
+    monkeypatch.setitem(cache.FILES, module, file)
+    remembered(series, 4)
     assert entries() == 3, "a session that still runs the old code must not file results under the new"
-    monkeypatch.setattr(cache, "LOADED", edited)
+    monkeypatch.setitem(cache.LOADED, module, file.read_text(encoding="utf-8"))
     remembered(series, 2)
     assert entries() == 4
 

@@ -14,7 +14,7 @@ from helpers import fingerprint
 
 P = ParamSpec("P")
 R = TypeVar("R")
-LOADED = fingerprint.sources()
+FILES, LOADED = fingerprint.module_files(), fingerprint.sources()
 
 
 class _Modules(pickle.Pickler):
@@ -34,7 +34,11 @@ class _Modules(pickle.Pickler):
 def _is_covered(module: str) -> bool:
     """Whether the key would notice a change to a module: it is ours, Python's, or a library with a recorded version."""
     package = module.partition(".")[0]
-    return package in {"helpers", *fingerprint.LIBRARIES, *sys.stdlib_module_names} - {"__main__"}
+    return module in LOADED or package in {*fingerprint.LIBRARIES, *sys.stdlib_module_names} - {"__main__"}
+
+
+def _is_unedited(module: str) -> bool:
+    return FILES[module].exists() and FILES[module].read_text(encoding="utf-8") == LOADED[module]
 
 
 def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
@@ -48,8 +52,8 @@ def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         modules = _Modules()
         modules.dump((function, args, kwargs))
-        code = fingerprint.code_used(modules.found, fingerprint.sources())
-        if not all(map(_is_covered, modules.found)) or not code or not code.items() <= LOADED.items():
+        code = fingerprint.code_used(modules.found, LOADED)
+        if not all(map(_is_covered, modules.found)) or not code or not all(map(_is_unedited, code)):
             return function(*args, **kwargs)
         memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
         return memory.cache(function)(*args, **kwargs)

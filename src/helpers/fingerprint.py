@@ -41,11 +41,15 @@ def versions() -> dict[str, str]:
 
 def sources() -> dict[str, str]:
     """Return the text of every `helpers` module, by dotted name."""
-    found = {}
-    for file in PACKAGE.rglob("*.py"):
-        name = ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
-        found[name] = file.read_text(encoding="utf-8")
-    return found
+    return {name: file.read_text(encoding="utf-8") for name, file in module_files().items()}
+
+
+def module_files() -> dict[str, Path]:
+    """Return the file of every `helpers` module, by dotted name."""
+    return {
+        ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): file
+        for file in PACKAGE.rglob("*.py")
+    }
 
 
 @cache

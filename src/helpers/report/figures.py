@@ -26,18 +26,21 @@ def render(figure: Figure, note: str = "") -> bytes:
         # Lay the figure out once, so that neither file needs a trial drawing and both look the same.
         figure.set_dpi(DPI)
         engine.execute(figure)
-        with plt.rc_context({"figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
-    png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=DPI, metadata={"Software": None})
-    return png.getvalue()
+    return _saved(figure, "png", {"Software": None})
 
 
 def as_pdf(figure: Figure) -> bytes:
     """Return a rendered figure as a PDF with the same layout, and with no date in it."""
-    pdf = io.BytesIO()
-    figure.savefig(pdf, format="pdf", dpi=DPI, metadata={"CreationDate": None})
-    return pdf.getvalue()
+    return _saved(figure, "pdf", {"CreationDate": None})
+
+
+def _saved(figure: Figure, form: str, metadata: dict[str, None]) -> bytes:
+    file = io.BytesIO()
+    # Saving gives a figure the default layout engine back, so the default must be none while it lasts.
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        figure.savefig(file, format=form, dpi=DPI, metadata=metadata)
+    return file.getvalue()
 
 
 def show(figure: Figure, png: bytes) -> None:

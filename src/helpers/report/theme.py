@@ -1,12 +1,13 @@
 """One look for every figure, with one colour and one name for each model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import matplotlib as mpl
 import matplotlib.dates as mdates
 import seaborn as sns
 from matplotlib.axes import Axes
+from matplotlib.ticker import Formatter
 
 # Okabe and Ito's palette, then colours from Paul Tol's muted one: both are safe for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -78,15 +79,20 @@ def use_theme() -> None:
     )
 
 
+class _Percent(Formatter):
+    def __init__(self, decimals: int) -> None:
+        self.least = self.places = decimals
+
+    def set_locs(self, locs: Sequence[float]) -> None:
+        self.places = max([self.least, *(len(f"{100 * tick:.4f}".rstrip("0").partition(".")[2]) for tick in locs)])
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:z.{self.places}%}".replace("-", "−")
+
+
 def percent_axis(ax: Axes, axis: str = "y", decimals: int | None = None) -> None:
     """Show an axis of decimals as percentages, with `decimals` places or as many more as its ticks need."""
-    along = ax.yaxis if axis == "y" else ax.xaxis
-
-    def label(value: float, _: float) -> str:
-        needed = max(len(f"{100 * tick:.4f}".rstrip("0").partition(".")[2]) for tick in along.get_majorticklocs())
-        return f"{value:z.{max(needed, decimals or 0)}%}".replace("-", "−")
-
-    along.set_major_formatter(label)
+    (ax.yaxis if axis == "y" else ax.xaxis).set_major_formatter(_Percent(decimals or 0))
 
 
 def mark_events(ax: Axes, events: Mapping[str, date]) -> None:

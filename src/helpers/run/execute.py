@@ -30,6 +30,9 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], job: dict[st
     )
 
     class ThisPython(AsyncKernelManager):
+        # Every file is written when the last cell ends. A kernel with idle workers would linger for seconds more.
+        shutdown_wait_time = 0.4
+
         @property
         def kernel_spec(self) -> KernelSpec:
             KERNELS.add(self)
