@@ -37,8 +37,9 @@ class _Cluster(joblib.ParallelBackendBase):
 
 
 def use_workers(jobs: int, scheduler: str | None) -> None:
-    """Send every later `joblib.Parallel()` to a Dask scheduler, or else to `jobs` processes of one thread each."""
+    """Send every later `joblib.Parallel()` to a Dask scheduler, or else to `jobs` local processes."""
     if scheduler:
         joblib.parallel_config(backend=_Cluster(scheduler), n_jobs=-1)
     else:
-        joblib.parallel_config(backend="loky", n_jobs=jobs, inner_max_num_threads=1)
+        # With no backend named, work that prefers threads stays in this process.
+        joblib.parallel_config(n_jobs=jobs)

@@ -42,7 +42,8 @@ def _in_batches(task: Callable, returns: pd.DataFrame, reps: int, block: int, se
     if reps < 100:
         raise ValueError(f"reps must be at least 100 to reach the tails; got {reps}")
     seeds = np.random.SeedSequence(seed).spawn(_BATCHES)
-    return Parallel()(delayed(task)(values, -(-reps // _BATCHES), block, child) for child in seeds)
+    # Starting local processes takes longer than this work. A backend that the caller names still gets it.
+    return Parallel(prefer="threads")(delayed(task)(values, -(-reps // _BATCHES), block, child) for child in seeds)
 
 
 def _resampled_means(values: np.ndarray, reps: int, block: int, seed: np.random.SeedSequence) -> np.ndarray:

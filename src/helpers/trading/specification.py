@@ -31,7 +31,8 @@ def specification_curve(
     tasks = (
         delayed(_results)(price, quotes[price], roll, forecasts, costs, bands) for price, roll in product(quotes, rolls)
     )
-    return pd.DataFrame([row for rows in Parallel()(tasks) for row in rows], columns=_COLUMNS)
+    # Starting local processes takes longer than this work. A backend that the caller names still gets it.
+    return pd.DataFrame([row for rows in Parallel(prefer="threads")(tasks) for row in rows], columns=_COLUMNS)
 
 
 def _results(
