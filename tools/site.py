@@ -4,8 +4,8 @@ import re
 import shutil
 import sys
 import tempfile
+from html import unescape
 from pathlib import Path
-from urllib.parse import unquote
 
 from docutils.nodes import make_id
 from sphinx.cmd.build import build_main
@@ -25,7 +25,7 @@ def build(target: Path) -> int:
             shutil.copyfile(file, copy)
         for notebook in source.glob("notebooks/*.ipynb"):
             text = notebook.read_text(encoding="utf-8")
-            text = NOTEBOOK_LINK.sub(lambda link: rf"href=\"{link[1]}.html#{make_id(unquote(link[2]))}\"", text)
+            text = NOTEBOOK_LINK.sub(lambda link: rf"href=\"{link[1]}.html#{make_id(unescape(link[2]))}\"", text)
             notebook.write_text(text, encoding="utf-8")
         (source / "index.md").write_text(_front_page(), encoding="utf-8")
         with (source / "docs" / "errata.md").open("a", encoding="utf-8") as errata:

@@ -67,7 +67,7 @@ def readable(claims: pd.DataFrame) -> pd.DataFrame:
             "–" if np.isnan(x) else format(x, style) for x, style in zip(claims[column], claims.format, strict=True)
         ]
 
-    signs = claims.rule.map({"near": "± ", "above": "> ", "below": "< "})
+    signs = claims.rule.map({"near": "±", "above": ">", "below": "<"})
     columns = {
         "Source": claims.thesis + ", " + claims["where"],
         "Claim": claims.claim,
