@@ -130,3 +130,9 @@ def test_bad_input_names_its_cause(percent):
         fit_garji(percent / 100, terms=1)
     with pytest.raises(ValueError, match="exploded"):
         simulate_garji(PARAMS | {"a": 20}, 1000, seed=0)
+
+
+def test_the_full_model_settles_on_a_flat_ridge(returns):
+    """On these 500 days every first search stalls. The full model contains the simple one, so it fits no worse."""
+    window = returns.iloc[2800:3300]
+    assert fit_garji(window, full=True).loglik >= fit_garji(window).loglik

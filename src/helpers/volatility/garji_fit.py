@@ -72,6 +72,9 @@ def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, sta
     percent, names = percent_returns(returns, MINIMUM, "GARJI"), FULL if full else SIMPLE
     starts = _starts(percent, full, terms) if start is None else [as_vector(start)[: len(names)]]
     peaks = [_climb(percent, x, terms, 1e-8) for x in starts]
+    if not _highest(peaks)[2]:
+        # On a flat ridge a search can stall at the top. One that starts there, in fresh units, settles.
+        peaks = [_climb(percent, x, terms, 1e-4) for x, _, _ in peaks]
     x, loglik, converged = _highest(peaks)
     if not converged:
         raise ValueError(f"GARJI did not converge from any of {len(starts)} starts")
