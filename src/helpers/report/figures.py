@@ -14,18 +14,19 @@ DPI = 140
 
 def render(figure: Figure, note: str = "") -> bytes:
     """Stamp `note` under a figure, close it, and return it as a PNG."""
-    if note:
-        layout, strip = figure.get_layout_engine(), 0.17 / figure.get_figheight()
-        if isinstance(layout, ConstrainedLayoutEngine):
-            layout.set(rect=(0, strip, 1, 1 - strip))
-            for legend in figure.legends:
-                legend.set_bbox_to_anchor((0, strip, 1, 1 - strip))
-        figure.text(0.995, strip / 5, note, ha="right", va="bottom", fontsize=8, color="#A33B00", style="italic")
     plt.close(figure)
-    if engine := figure.get_layout_engine():
+    layout, strip = figure.get_layout_engine(), 0.17 / figure.get_figheight() if note else 0
+    if isinstance(layout, ConstrainedLayoutEngine):
+        layout.set(rect=(0, strip, 1, 1 - strip))
+    if layout:
         # Lay the figure out once, so that neither file needs a trial drawing and both look the same.
         figure.set_dpi(DPI)
-        engine.execute(figure)
+        layout.execute(figure)
+    if note:
+        figure.text(0.995, strip / 5, note, ha="right", va="bottom", fontsize=8, color="#A33B00", style="italic")
+        # Only now: the layout makes no room for a legend that has an anchor.
+        for legend in figure.legends:
+            legend.set_bbox_to_anchor((0, strip, 1, 1 - strip))
     return _saved(figure, "png", {"Software": None})
 
 
