@@ -42,6 +42,7 @@ class Study:
         if not (self.out / results.MANIFEST).exists():
             folder.save_manifest()
         self.changed: list[str] = job.get("changed", [])
+        self.is_replication = self.market.is_theses and not self.changed
         self._target = Path(job.get("stage", self.out))
         self._inputs: dict[str, str | None] = {}
         self._saved: dict[str, str] = {}
@@ -159,11 +160,10 @@ class Study:
         """Judge a notebook's claims from our (replicated, corrected) values. Show them, and save `claims_NN`."""
         published = claims.published_claims()
         published = published[published.notebook.str.startswith(name.removeprefix("claims_"))]
-        replication = self.has("theses") and not self.changed
-        judged = claims.judge(published, ours, replication, self.market.modelled)
+        judged = claims.judge(published, ours, self.is_replication, self.market.modelled)
         data = "options" if (judged.data == "options").any() else "prices"
         self.save(name, judged, data=data)
-        if not replication and (judged.data != "eurodollar").any():
+        if not self.is_replication and (judged.data != "eurodollar").any():
             why = (
                 f"changes {', '.join(self.changed)}" if self.has("theses") else "is not on the theses' market and dates"
             )
