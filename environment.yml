@@ -17,11 +17,12 @@ dependencies:
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.1
-  - openpyxl>=3.1
   - pandas>=3
   - papermill>=2.6
   - pooch>=1.8
   - pyarrow>=17
+  - python-calamine>=0.4
+  - rdata>=1.0
   - requests>=2.32
   - ruptures>=1.1.10
   - scipy>=1.15
