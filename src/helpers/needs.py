@@ -2,8 +2,10 @@
 
 import ast
 from collections.abc import Callable
+from typing import Any
 
 from IPython import get_ipython
+from IPython.display import display
 
 INPUTS = {
     "options": "option prices",
@@ -12,30 +14,60 @@ INPUTS = {
     "vix": "published volatility index",
     "rates": "interest rates",
 }
+SKIPPED = "volstudy_skipped"  # the key in an output's metadata that marks its cell as skipped
 
 
-class _SkipCells(ast.NodeTransformer):
-    """Cuts a cell down to its first statement when that is a `study.needs(...)` that is not met."""
+class SkipCells(ast.NodeTransformer):
+    """Cuts a cell off after an unmet `study.needs(...)` or `study.skip_without(...)` that only imports precede.
 
-    def __init__(self, has: Callable[[str], bool]) -> None:
-        self.has = has
+    After the second, a later cell that uses a name which the cut would have defined is skipped too, without a word.
+    """
+
+    def __init__(self, has: Callable[[str], bool], names: dict[str, Any]) -> None:
+        self.has, self.names = has, names
+        self.undefined: set[str] = set()
+        self.was_cut = False
 
     def visit_Module(self, node: ast.Module) -> ast.Module:
-        match node.body:
-            case [ast.Expr(ast.Call(ast.Attribute(attr="needs"), args)) as first, *_]:
-                names = [str(arg.value) for arg in args if isinstance(arg, ast.Constant)]
-                try:
-                    met = all(self.has(name) for name in names)
-                except ValueError:
-                    # IPython would drop a transformer that raises. The call itself will report the unknown name.
-                    met = False
-                if not met:
-                    node.body = [first]
+        self.was_cut, self.undefined = False, self.undefined - self.names.keys()
+        at = next((n for n, line in enumerate(node.body) if not isinstance(line, ast.Import | ast.ImportFrom)), 0)
+        match node.body[at:]:
+            case [ast.Expr(ast.Call(ast.Attribute(attr="needs" | "skip_without" as how), args)), *_] if not self._met(
+                args
+            ):
+                self.undefined |= _names(node, ast.Store) if how == "skip_without" else set()
+                self.was_cut, node.body = True, node.body[: at + 1]
+            case _ if self.undefined & (_names(node, ast.Load) - _names(node, ast.Store)):
+                self.undefined |= _names(node, ast.Store)
+                node.body = ast.parse(f"__import__('importlib').import_module({__name__!r}).mark_skipped()").body
         return node
 
+    def _met(self, args: list[ast.expr]) -> bool:
+        try:
+            wanted = eval(f"[{', '.join(map(ast.unparse, args))}]", self.names)
+            return all(self.has(name) for name in wanted)
+        except Exception:
+            # IPython would drop a transformer that raises. The call itself will meet the same fault, and report it.
+            return True
 
-def skip_cells_unless(has: Callable[[str], bool]) -> None:
+
+def _names(node: ast.AST, use: type[ast.expr_context]) -> set[str]:
+    found = {name.id for name in ast.walk(node) if isinstance(name, ast.Name) and isinstance(name.ctx, use)}
+    if use is ast.Store:
+        found |= {part.name for part in ast.walk(node) if isinstance(part, ast.FunctionDef | ast.ClassDef)}
+        found |= {part.arg for part in ast.walk(node) if isinstance(part, ast.arg)}
+    return found
+
+
+def mark_skipped(notice: str = "") -> None:
+    """Show a skipped cell's notice, if it has one, and mark the cell so that a batch run can leave it out."""
+    display({"text/markdown": notice, "text/plain": notice}, metadata={SKIPPED: True}, raw=True)
+
+
+def skip_cells_unless(has: Callable[[str], bool]) -> SkipCells | None:
     """From now on, skip each cell that begins by needing something for which `has` is false."""
-    if shell := get_ipython():
-        others = [step for step in shell.ast_transformers if not isinstance(step, _SkipCells)]
-        shell.ast_transformers = [*others, _SkipCells(has)]
+    if not (shell := get_ipython()):
+        return None
+    others = [step for step in shell.ast_transformers if not isinstance(step, SkipCells)]
+    shell.ast_transformers = [*others, skipper := SkipCells(has, shell.user_ns)]
+    return skipper

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 import pandas as pd
+from IPython import get_ipython
 from matplotlib.figure import Figure
 
 from helpers import cache, needs, paths, results
 from helpers.data.market import KINDS, default_market, load_market
+from helpers.data.replication import PARAMETERS, changed_parameters, market_differences
 from helpers.data.windows import NAMES, Window
 from helpers.errors import StudyError
 from helpers.export import as_csv
@@ -41,8 +43,10 @@ class Study:
         folder = results.Results(self.out, self.market.name)
         if not (self.out / results.MANIFEST).exists():
             folder.save_manifest()
-        self.changed: list[str] = job.get("changed", [])
-        self.is_replication = self.market.is_theses and not self.changed
+        self._differences = market_differences(self.market)
+        self._changed = set(job.get("changed", []))
+        self._names = getattr(get_ipython(), "user_ns", {})
+        self._parameters = PARAMETERS.keys() & self._names.keys()
         self._target = Path(job.get("stage", self.out))
         self._inputs: dict[str, str | None] = {}
         self._saved: dict[str, str] = {}
@@ -51,10 +55,10 @@ class Study:
             for kind, words in needs.INPUTS.items()
         }
         self._missing["theses"] = "This step is about the theses' own data. Run it on the `taiwan` market."
-        self._met = {kind: kind in self.market.files for kind in KINDS} | {"theses": self.market.is_theses}
+        self._met = {kind: kind in self.market.files for kind in KINDS} | {"theses": not self._differences}
         self._told: set[str] = set()
         use_theme()
-        needs.skip_cells_unless(self.has)
+        self._skipper = needs.skip_cells_unless(self.has)
         use_workers(job.get("jobs", -1), job.get("scheduler"))
         because = f" It is the default because {reason}." if reason else ""
         modelled = (
@@ -62,18 +66,35 @@ class Study:
         )
         say(f"Market: **{plain(self.market.name)}** ({plain(self.market.title)}).{because}{modelled}")
 
+    @property
+    def changed(self) -> list[str]:
+        """What is not as stated: parameters, here or behind a loaded table, and the parts of an edited `taiwan`."""
+        own = changed_parameters({name: self._names.get(name) for name in self._parameters})
+        # Another market differs in everything, and a list of that would say nothing.
+        is_edited = self.market.name == "taiwan" or sum(name.endswith("files") for name in self._differences) < 3
+        return sorted(self._changed | own | set(self._differences if is_edited else ()))
+
+    @property
+    def is_replication(self) -> bool:
+        """Whether the pinned files and the stated settings are behind everything so far."""
+        return not (self._differences or self.changed)
+
     def load(self, name: str) -> pd.DataFrame:
         """Return a table that an earlier notebook saved."""
         for folder in (self._target, self.out):
             if (path := folder / "tables" / f"{name}.parquet").exists():
-                return pd.read_parquet(path)
+                table = pd.read_parquet(path)
+                self._changed.update(table.attrs.pop("changed", ()))
+                return table
         maker = maker_of(name)
         remedy = f"Run {maker} first, or `make all`." if maker else "No notebook saves a table of that name."
         raise StudyError(f"The table {name!r} is not in {self.out}. {remedy}")
 
     def save(self, name: str, frame: pd.DataFrame, *, data: str = "prices", csv: bool = True) -> None:
         """Save a table for later notebooks, as Parquet and, unless it is too large to be useful, as CSV."""
-        self._write("saved table", f"tables/{name}.parquet", frame.to_parquet(index=tables.has_index(frame)))
+        stamped = frame.copy(deep=False)
+        stamped.attrs |= {"changed": self.changed} if self.changed else {}
+        self._write("saved table", f"tables/{name}.parquet", stamped.to_parquet(index=tables.has_index(frame)))
         if csv:
             self._write_csv("saved table", name, frame, data)
 
@@ -135,8 +156,15 @@ class Study:
         """As a cell's first statement: skip the cell, and say why, unless the market has all of `names`."""
         if lacking := next((name for name in names if not self.has(name)), None):
             reason = self._missing[lacking]
-            say(f"> **Skipped.** {reason.split('. ')[0].rstrip('.') + '.' if lacking in self._told else reason}")
+            if self._skipper and not self._skipper.was_cut:
+                raise StudyError(f"{reason} To skip the step instead, make this call the first statement of its cell.")
+            short = reason.split(". ")[0].rstrip(".") + "."
+            needs.mark_skipped(f"> **Skipped.** {short if lacking in self._told else reason}")
             self._told.add(lacking)
+
+    def skip_without(self, *names: str) -> None:
+        """As `needs`, for a whole section: later cells that use what this one defines are skipped with it."""
+        self.needs(*names)
 
     def cached(self, function: Callable[P, R]) -> Callable[P, R]:
         """Return a `helpers` function that keeps its results on disk, keyed by its data, arguments and code."""
@@ -164,9 +192,7 @@ class Study:
         data = "options" if (judged.data == "options").any() else "prices"
         self.save(name, judged, data=data)
         if not self.is_replication and (judged.data != "eurodollar").any():
-            why = (
-                f"changes {', '.join(self.changed)}" if self.has("theses") else "is not on the theses' market and dates"
-            )
+            why = f"changes {', '.join(self.changed)}" if self.changed else "is not on the theses' market and dates"
             say(f"This run {why}, so it replicates nothing. It can only show which conclusions carry over.")
         self.table(claims.readable(judged), f"{name}_verdicts", "The theses' claims beside our results", data=data)
 

@@ -33,7 +33,7 @@ def test_a_market_file_reads_however_it_was_saved(market, encoding):
         ("rate = 2\n" + FILES, "not a percentage"),
         ('name = "../up"\n' + FILES, "names the results folder"),
         ('name = ".."\n' + FILES, "names the results folder"),
-        ('rules = "cboe"\n' + FILES, '"generic" or "taifex"'),
+        ('rules = "eurex"\n' + FILES, '"generic" or "cboe" or "taifex"'),
         ('timezone = "Taipei"\n' + FILES, "America/New_York"),
         ('session = ["16:00", "09:30"]\n' + FILES, "a later end"),
         (FILES + "[contract]\noption_tax = 0.125", "not a percentage"),

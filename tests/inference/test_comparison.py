@@ -28,8 +28,8 @@ def test_only_qlike_prefers_the_truth_under_a_noisy_proxy():
     assert best == ["truth", "low", "low"]
 
 
-def test_diebold_mariano_by_hand(losses):
-    result = diebold_mariano(losses.bad, losses.best, horizon=5)
+def test_plain_diebold_mariano_by_hand(losses):
+    result = diebold_mariano(losses.bad, losses.best, horizon=5, method="plain")
     centred = (losses.bad - losses.best - 1).to_numpy()
     variance = centred @ centred + sum(2 * (1 - j / 9) * centred[j:] @ centred[:-j] for j in range(1, 9))
     assert (result.lags, result.mean, result.statistic) == pytest.approx((8, 1, 400 / np.sqrt(variance)))

@@ -93,7 +93,7 @@ def test_summary_matches_scipy(monthly):
         (lambda m: lan_table(m, implied=("atm",)), "two different columns"),
         (lambda m: lan_table(m.drop(columns="lagged")), "lacks the columns"),
         (lambda m: monthly_sample(VOL, IMPLIED, lag="week"), "lag must be"),
-        (lambda m: monthly_sample(VOL[::-1], IMPLIED), "increasing order"),
+        (lambda m: monthly_sample(VOL[::-1], IMPLIED), "date order"),
     ],
 )
 def test_bad_input_names_its_cause(monthly, call, message):

@@ -1,6 +1,8 @@
 import matplotlib.pyplot as plt
+import numpy as np
+from PIL import Image
 
-from helpers.report.figures import as_pdf, render
+from helpers.report.figures import _in_few_colours, as_pdf, render
 
 
 def test_the_label_the_legend_and_the_axes_stay_apart_in_both_files():
@@ -16,3 +18,11 @@ def test_the_label_the_legend_and_the_axes_stay_apart_in_both_files():
 
     note, key, axes = (artist.get_tightbbox() for artist in (figure.texts[-1], legend, ax))
     assert 0 <= note.y0 < note.y1 <= key.y0 < key.y1 <= axes.y0
+
+
+def test_a_pale_area_keeps_its_colour_in_the_notebooks_image():
+    pixels = np.random.default_rng(0).integers(256, size=(90, 90, 3), dtype=np.uint8)
+    pixels[:30], pixels[30:60] = (255, 255, 255), (251, 239, 230)
+    small = np.asarray(_in_few_colours(Image.fromarray(pixels)).convert("RGB"))
+    assert (small[:60] == pixels[:60]).all()
+    assert np.abs(small.astype(int) - pixels).mean() < 10

@@ -59,3 +59,8 @@ def test_percent_ticks_are_never_rounded_into_a_wrong_number():
     percent_axis(ax, decimals=0)
     assert [label.get_text() for label in ax.get_yticklabels()] == ["−2.5%", "0.0%", "2.5%"]
     plt.close(figure)
+
+
+def test_a_formula_is_made_inert_wherever_it_stands():
+    table = pd.DataFrame({"a": ["=1", "\n=2"]}, pd.Index(["=x", "y"], name="=z"))
+    assert as_csv(table, True) == "'=z,a\n'=x,'=1\ny,\"'\n=2\"\n"

@@ -5,7 +5,7 @@ from arch.data import sp500
 from scipy import stats
 
 from helpers.risk import backtest, exact_kupiec_p, quantile_loss, shortfall_test, traffic_light
-from helpers.simulate.risk import false_alarm_rates
+from helpers.simulate.risk import false_alarm_rates, worst_zone_chances
 
 # Tail probability, days, breaches, then Kupiec's statistic and p-value, the independence statistic, and the conditional
 # coverage statistic and p-value, from VaRTest in rugarch 1.5.6 on R 4.2.2.
@@ -96,6 +96,12 @@ def test_traffic_light_is_basels_table():
     assert traffic_light(0, n=3) == "green"
 
 
+def test_the_worst_of_several_years_leaves_the_green_zone_far_more_often_than_one_year():
+    one, four = (worst_zone_chances(days, 250, 0.99, 2000, seed=0) for days in (250, 1000))
+    assert one.green == pytest.approx(stats.binom.cdf(4, 250, 0.01), abs=0.02)
+    assert four.green < stats.binom.cdf(4, 250, 0.01) ** 4
+
+
 def test_quantile_loss_by_hand_and_at_its_minimum():
     assert quantile_loss([0.01, -0.05], 0.02, 0.95) == pytest.approx([0.05 * 0.03, 0.95 * 0.03])
     returns, candidates = np.random.default_rng(0).standard_normal(100_000), [1.3, 1.5, 1.645, 1.8, 2.0]
@@ -119,9 +125,10 @@ def test_shortfall_test_declines_with_few_breaches():
 
 @pytest.mark.parametrize("level", [0.95, 0.99])
 def test_the_tests_hold_their_size_and_plain_kupiec_fails_on_overlaps(level):
-    rates = false_alarm_rates(days=1000, level=level, horizon=22, samples=800, seed=1)
+    rates = false_alarm_rates(days=1000, level=level, horizon=22, samples=800, seed=1, whole=True)
     three_standard_errors = 3 * np.sqrt(0.05 * 0.95 / 800)
-    assert (rates.ours < 0.05 + three_standard_errors).all()
+    assert 0.1 < rates.ours["any"] < 1 - 0.95**5, "five tests together are not one test at 5%"
+    assert (rates.ours.drop("any") < 0.05 + three_standard_errors).all()
     assert (rates.ours.drop("overlapping") > 0.015).all()
     assert rates.textbook["overlapping"] > 0.3
 

@@ -75,6 +75,14 @@ def test_fifteen_models_none_of_which_sees_the_future(known, variant):
     pd.testing.assert_frame_equal(var.loc[:299], models(known.head(300), variant))
 
 
+def test_every_sound_model_is_held_to_the_same_limit_at_every_horizon(known):
+    limit = pd.Series(np.where(known.index < 300, 0.004, 0.02), known.index)
+    free, held = models(known, "sound"), models(known, "sound", limit=limit)
+    largest = -np.outer(np.log(1 - limit[held.index]), held.columns.get_level_values("horizon"))
+    assert (free > largest).any().all() and (free < largest).any().any()
+    np.testing.assert_allclose(held, np.minimum(free, largest))
+
+
 def test_a_gap_in_vix_drops_its_windows_from_every_model(known):
     var = risk.thesis_vars(known.ret, pd.DataFrame({1: known.vol}), known.vol.drop(250), window=99)
     assert var.index.tolist() == [*range(196, 250), *range(349, 400)]
@@ -103,6 +111,16 @@ def test_score_grid_by_hand(variant, days, breaches):
     assert (grid.breach_rate * grid.n).tolist() == breaches
     assert grid.rmse[0] == pytest.approx(np.sqrt((1 + 4 + 4 + 1) / 4))
     assert grid.quantile_loss[0] == pytest.approx((0.05 + 0.95 * 2) / 2)
+
+
+def test_score_grid_allows_for_overlap():
+    returns = pd.Series(0.0, range(1022)).mask(lambda days: days.index == 500, -0.2)
+    cells = pd.MultiIndex.from_tuples(
+        [("historical", "none", "none", 22, 0.99)], names=[*risk.MODEL, "horizon", "level"]
+    )
+    row = risk.score_grid(pd.DataFrame(0.1, returns.index, cells), returns).iloc[0]
+    assert row.breach_rate == 22 / 1000
+    assert row.coverage_p == 1, "one crash is one breach in each subsample, and not 22 in one"
 
 
 def test_bad_input_names_its_cause(known):

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -74,19 +76,48 @@ def test_the_true_var_and_hull_white_keep_their_promise_where_the_normal_fails()
 
 
 def test_filtered_scenarios_follow_the_garch_recursion_by_hand():
-    # Every standardised return is -2, so there is only one path.
-    returns, vol = pd.Series([-0.02] * 4), pd.Series([0.01 * ROOT] * 4)
-    paths = risk.filtered_scenarios(returns, vol, garch_fits(vol.index, (0.1, 0.2, 0.7)), 3, horizon=3, paths=5)
+    # Standardised, the window is one shock of -2 and four of 0.5. The worst path draws the -2 three times.
+    returns, vol = pd.Series([0, -0.05, 0.01, 0.01, 0.01, 0.01]), pd.Series([0.01 * ROOT] * 6)
+    paths = risk.filtered_scenarios(returns, vol, garch_fits(vol.index, (0.1, 0.2, 0.7)), 5, horizon=3, paths=2000)
     second = 0.1 + 0.2 * 4 + 0.7
     third = 0.1 + 0.2 * 4 * second + 0.7 * second
-    np.testing.assert_allclose(paths, -0.02 * (1 + np.sqrt(second) + np.sqrt(third)))
+    assert paths.min(axis=None) == pytest.approx(-0.02 * (1 + np.sqrt(second) + np.sqrt(third)))
 
 
-def test_one_day_filtered_scenarios_are_hull_whites():
+@pytest.mark.parametrize(("spread", "drift"), [(0.7, 0), (1.3, 0), (1, -0.3)])
+def test_filtered_paths_have_the_models_variance_whatever_the_window_had(spread, drift):
+    returns = pd.Series(0.01 * np.random.default_rng(0).normal(drift, spread, 251))
+    vol = pd.Series(0.01 * ROOT, returns.index)
+    # The long-run variance of these terms is today's, so ten days have ten times one day's.
+    paths = risk.filtered_scenarios(returns, vol, garch_fits(vol.index, (0.05, 0.15, 0.8)), 250, 10, paths=50_000)
+    assert paths.iloc[0].agg(["mean", "std"]).tolist() == pytest.approx([0, 0.01 * np.sqrt(10)], abs=5e-4)
+
+
+def test_the_price_limit_caps_var_and_es_at_every_horizon():
+    risks = pd.DataFrame({"var": [0.05, 0.14, 0.14, 0.14], "es": [0.08, 0.2, 0.2, 0.2]})
+    limit, seven, ten = pd.Series([0.07, 0.07, 0.1, np.inf]), -np.log(0.93), -np.log(0.9)
+    np.testing.assert_allclose(risk.within_limit(risks, limit), [[0.05, seven], [seven] * 2, [ten] * 2, [0.14, 0.2]])
+    np.testing.assert_allclose(risk.within_limit(risks["es"], 0.07, 2), [0.08, *[-np.log(0.93**2)] * 3])
+
+
+def test_historical_var_on_a_long_history_needs_little_memory():
+    returns = pd.Series(np.random.default_rng(0).normal(0, 0.01, 50_000)).shift()
+    tracemalloc.start()
+    result = risk.scenario_risk(risk.past_windows(returns, 199), 0.99)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 40e6
+    assert result.index.tolist() == list(range(199, 50_000))
+    for origin in (199, 25_000, 49_999):
+        assert result["var"][origin] == pytest.approx(-sorted(returns.loc[origin - 198 : origin])[1])
+
+
+def test_one_day_filtered_scenarios_are_hull_whites_standardised():
     known = garch_market(60, nu=5, seed=0)
     filtered = risk.filtered_scenarios(known.ret, known.vol, garch_fits(known.index), 20, horizon=1)
     weighted = risk.weighted_scenarios(known.ret, known.vol, 20)
-    np.testing.assert_allclose([np.unique(row) for row in filtered.to_numpy()], np.sort(weighted))
+    standardised = stats.zscore(weighted.to_numpy(), axis=1) * known.vol[weighted.index].to_numpy()[:, None] / ROOT
+    np.testing.assert_allclose([np.unique(row) for row in filtered.to_numpy()], np.sort(standardised))
 
 
 def test_later_days_change_no_scenario():

@@ -51,6 +51,17 @@ def test_bipower_ignores_jumps_and_the_test_finds_them():
     assert 0.02 < (calm.jump_p < 0.05).mean() < 0.09 and (wild.jump_p < 0.01).all()
 
 
+def test_only_too_little_bipower_counts_as_a_jump():
+    # Moves of one size make bipower pi / 2 times the realized variance: far from the null, but on the other side.
+    day = intraday_measures(ticks_of(100 + np.arange(60) % 2)).iloc[0]
+    assert day.jump_z < -5 and day.jump_p > 0.999
+
+
+def test_the_jump_test_holds_its_size_on_five_minute_bars():
+    p = intraday_measures(simulate_ticks(1000, vol=0.2, noise=0, jump=0, seed=2), "5min").jump_p
+    assert 0.004 < (p < 0.01).mean() < 0.025 and 0.035 < (p < 0.05).mean() < 0.08
+
+
 def test_the_signature_shows_the_known_bias_from_noise():
     ticks = simulate_ticks(100, vol=0.2, noise=3e-4, jump=0, seed=1)
     signature = volatility_signature(ticks, ["10s", "1min", "15min"]).rv_returns

@@ -99,7 +99,7 @@ def test_workers_and_the_last_origin_change_nothing(returns, monkeypatch):
 def test_the_progress_bar_shows_unless_it_is_disabled(monkeypatch, capsys):
     for disabled, shown in (("", True), ("1", False)):
         monkeypatch.setenv("TQDM_DISABLE", disabled)
-        rolling_forecasts(DAYS, "rw", DAYS.index[0], progress=True)
+        rolling_forecasts(DAYS / 100, "rw", DAYS.index[0], progress=True)
         assert ("RandomWalk" in capsys.readouterr().err) == shown
 
 

@@ -25,6 +25,8 @@ def main(args: Namespace) -> None:
     out = (args.out or paths.home() / "data" / "raw" / args.source).expanduser()
     done = download(args.source, args.start, args.end, out, args.product, args.base_url)
     print(f"Months in {out}: {len(done.fetched)} downloaded, {len(done.kept)} there already.")
+    if done.partial:
+        print(f"Only part of {', '.join(map(str, done.partial))} came. It is kept, and the next run asks for it again.")
     # This month may simply have had no trading day yet.
     if done.empty and (done.empty[0].end_time.date() < today() or not (done.fetched or done.kept)):
         raise StudyError(

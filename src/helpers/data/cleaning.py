@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from helpers.data.calendar import MONTHLY_CODE, taifex_calendar
+from helpers.checks import in_order
+from helpers.data.calendar import AFTERNOON_ROOT, MONTHLY_CODE, TERMS, taifex_calendar, with_terms
+from helpers.data.contracts import without_zero_prices
 from helpers.data.reader import Reading
 from helpers.errors import StudyError
 
@@ -47,17 +49,19 @@ def _mend_range(bars: pd.DataFrame) -> tuple[pd.DataFrame, int]:
 def clean_prices(prices: pd.DataFrame) -> Cleaned:
     """Return daily bars by date, with the log return `ret`. Their dates are the market's trading days."""
     table, removed = _apply(prices, {"no closing price": ~(prices.close > 0)})
-    table, widened = _mend_range(table.set_index("date")[OHLC])
+    table, widened = _mend_range(in_order(table.set_index("date")[OHLC], "prices"))
     table["ret"] = np.log(table.close).diff()
     return Cleaned(table, removed, {"open or close outside the range": widened})
 
 
-def clean_quotes(quotes: pd.DataFrame, days: pd.DatetimeIndex, third_wednesday: bool) -> Cleaned:
-    """Return the day-session futures or option rows that have a price, each with its expiry.
+def clean_quotes(quotes: pd.DataFrame, days: pd.DatetimeIndex, third_wednesday: bool, morning: bool = False) -> Cleaned:
+    """Return the day-session futures or option rows that have a price, each with its expiry and `contract_terms`.
 
     With `third_wednesday`, as on TAIFEX, only monthly contracts stay and their codes give the expiries. Otherwise the
-    file must give them. A crossed quote, with its bid above its ask, is blanked.
+    file must give them. A crossed quote, with its bid above its ask, is blanked, and so is a price of zero.
+    `morning` says that third-Friday options settle at the open, as Cboe's on an index do.
     """
+    quotes = without_zero_prices(quotes.drop(columns=TERMS, errors="ignore").reset_index(drop=True))
     # Contract codes are few, so each is examined once.
     which, codes = pd.factorize(quotes.contract, use_na_sentinel=False)
     codes = pd.Index(codes).astype("str").fillna("")
@@ -75,19 +79,24 @@ def clean_quotes(quotes: pd.DataFrame, days: pd.DatetimeIndex, third_wednesday: 
         )
     crossed = quotes.bid > quotes.ask
     table = quotes.assign(expiry=expiry, bid=quotes.bid.mask(crossed), ask=quotes.ask.mask(crossed), crossed=crossed)
+    table = with_terms(table, days, third_wednesday, morning)
     rules = {
         "night session": table.session == "night",
         "calendar spread": spread[which],
         "weekly contract": weekly[which],
         "not a trading day of the index": ~table.date.isin(days),
-        "after the last trading day": table.date > table.expiry,
+        "after the last trading day": table.date > table.last_day,
         "no price of any kind": table.settlement.isna() & table.close.isna() & table.bid.isna() & table.ask.isna(),
     }
     if "strike" in table and not third_wednesday and len(codes) > 1:
-        # Rows are sorted by root within an expiry, so SPX stays and SPXW goes.
+        # SPXW settles hours after the SPX of the same day, so none of its strikes may join that chain.
+        afternoon = codes.str.fullmatch(AFTERNOON_ROOT)[which]
+        twin = afternoon & table.settles.isin(table.settles[~afternoon].unique())
         option = ["date", "product", "session", "expiry", "strike", "right"]
-        rules["same option under a second root"] = table.duplicated(option) & table.expiry.notna()
+        repeated = table[~twin].duplicated(option).reindex(table.index, fill_value=True)
+        rules["same option under a second root"] = repeated & table.expiry.notna()
     table, removed = _apply(table, rules)
+    table = table.astype({"weekly": bool})
     return Cleaned(table, removed, {"bid above ask": int(table.pop("crossed").sum())})
 
 

@@ -3,10 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from helpers.data.calendar import days_left
+from helpers.checks import as_series, decimal_rate, in_order
+from helpers.data.calendar import TERMS, days_left, with_terms
 from helpers.errors import StudyError
+from helpers.options.forward import check_forwards
 
 FIELDS = ["settlement", "close", "bid", "ask", "volume"]
+
+
+def without_zero_prices(quotes: pd.DataFrame) -> pd.DataFrame:
+    """Return `quotes` with each price of zero missing: files write it for "no bid" and "no trade"."""
+    return quotes.assign(**{name: quotes[name].where(quotes[name] > 0) for name in FIELDS[:4]})
 
 
 def _refuse_repeats(quotes: pd.DataFrame, key: list[str], kind: str) -> None:
@@ -22,6 +29,7 @@ def _refuse_repeats(quotes: pd.DataFrame, key: list[str], kind: str) -> None:
 def _with_day_before(futures: pd.DataFrame, days: pd.DatetimeIndex) -> pd.DataFrame:
     """Add each contract's own `settlement_before` and `close_before`, from the previous trading day."""
     _refuse_repeats(futures, ["date", "expiry"], "futures")
+    in_order(days.to_series(), "the trading days")
     table = futures.assign(settlement=futures.settlement.fillna(futures.close), day=days.searchsorted(futures.date))
     before = table[["day", "expiry", "settlement", "close"]].assign(day=table.day + 1)
     return table.merge(before, on=["day", "expiry"], how="left", suffixes=("", "_before"))
@@ -56,32 +64,56 @@ def futures_behind(bars: pd.DataFrame, futures: pd.DataFrame, days: pd.DatetimeI
     return best[["open", "high", "low", "close"]].assign(same=best.gap < 1e-9 * best.close, night=night)
 
 
-def option_chains(options: pd.DataFrame, futures: pd.DataFrame, rates: pd.Series, closes: pd.Series) -> pd.DataFrame:
+def option_chains(
+    options: pd.DataFrame, futures: pd.DataFrame, rates: pd.Series, closes: pd.Series, opens: pd.Series | None = None
+) -> pd.DataFrame:
     """Return one row for each date, expiry and strike, with the call and the put side by side.
 
-    `settlement` falls back to the mid quote, and then to the close. `forward` is the settlement price of the future
-    with the same expiry. Without one it comes from put-call parity, as the median over the three strikes at which call
-    and put are closest in price; and without any such pair, from the index's close carried at the interest rate.
+    `settlement` falls back to the mid quote. An option without a bid has none, as in Cboe's rule for the VIX, and
+    the close stands in only where a whole chain is unquoted.
+
+    `years` runs to the moment of settlement, and `days_left` and `thesis_years` to the last trading day. `final_price`
+    is the index when the contract `settles`, from `opens` if that is in the morning and they are given, and otherwise
+    from `closes`. It lies in the row's future, and serves the payoff alone.
+
+    `future` and `future_close` are the prices of the future with the same expiry. `forward` and `forward_close` are
+    those prices after `check_forwards`, or with neither a future nor parity the index carried at the interest rate.
     """
     key = ["date", "expiry", "strike"]
+    closes, rates = as_series(closes, "closes"), as_series(rates, "rates")
+    decimal_rate(rates)
+    days = pd.DatetimeIndex(closes.index)
     _refuse_repeats(options, [*key, "right"], "options")
-    mid = (options.bid.fillna(0) + options.ask) / 2
-    quotes = options.assign(settlement=options.settlement.fillna(mid).fillna(options.close))
+    _refuse_repeats(futures, key[:2], "futures")
+    quotes = without_zero_prices(with_terms(options, days))
+    mid = (quotes.bid + quotes.ask) / 2
+    quoted = mid.notna().groupby([quotes.date, quotes.expiry]).transform("any")
+    unbid = quotes.bid.isna() & quotes.ask.notna()
+    quotes["settlement"] = quotes.settlement.fillna(mid).fillna(quotes.close.mask(quoted | unbid))
     calls, puts = (
         quotes.loc[quotes.right == side, key + FIELDS].rename(columns={name: f"{side}_{name}" for name in FIELDS})
         for side in ("call", "put")
     )
     chains = calls.merge(puts, on=key, how="outer", sort=True)
-    chains.insert(3, "years", (chains.expiry - chains.date).dt.days / 365)
-    chains.insert(4, "days_left", days_left(chains.date, chains.expiry, pd.DatetimeIndex(closes.index)))
+    terms = chains[["expiry"]].join(quotes.drop_duplicates("expiry").set_index("expiry")[TERMS], on="expiry")
+    chains.insert(3, "years", ((terms.settles - chains.date).dt.days - terms.hours_early / 24) / 365)
+    chains.insert(4, "days_left", days_left(chains.date, terms.last_day, days))
     chains.insert(5, "rate", rates.reindex(chains.date).to_numpy())
+    carried = np.exp(chains.rate * chains.years) * closes.reindex(chains.date).to_numpy()
+    chains.insert(6, "forward", carried)
+    chains.insert(7, "forward_close", carried)
 
-    growth, gap = np.exp(chains.rate * chains.years), chains.call_settlement - chains.put_settlement
-    pairs = chains[key[:2]].assign(parity=chains.strike + growth * gap, gap=gap.abs()).dropna()
-    parity = pairs.sort_values("gap", kind="stable").groupby(key[:2]).head(3).groupby(key[:2]).parity.median()
-    future = futures.set_index(key[:2])[["settlement", "close"]]
-    found = chains[key[:2]].join(future, on=key[:2]).join(parity, on=key[:2])
-    carried = growth * closes.reindex(chains.date).to_numpy()
-    chains.insert(6, "forward", found.settlement.fillna(found.parity).fillna(carried))
-    chains.insert(7, "forward_close", found.close.fillna(chains.forward))
-    return chains
+    future = chains[key[:2]].join(without_zero_prices(futures).set_index(key[:2])[FIELDS[:2]], on=key[:2])
+    morning = terms.hours_early > 0
+    paid = terms.settles.where(morning, terms.last_day)
+    at_open = closes if opens is None else as_series(opens, "opens").combine_first(closes)
+    chains = chains.assign(
+        future=future.settlement,
+        future_close=future.close,
+        thesis_years=(terms.last_day - chains.date).dt.days / 365,
+        weekly=terms.weekly.astype(bool),
+        last_day=terms.last_day,
+        settles=paid,
+        final_price=np.where(morning, at_open.reindex(paid), closes.reindex(paid)),
+    )
+    return check_forwards(chains)

@@ -17,6 +17,7 @@ from helpers.errors import StudyError
 TAIPEI = dt.timezone(dt.timedelta(hours=8))
 ATTEMPTS = 4
 LONGEST_WAIT = 300
+LONGEST_CLOSURE = pd.Timedelta(days=14)  # the Lunar New Year has shut the exchanges for 13 days
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,12 @@ SOURCES = {
 
 @dataclass(frozen=True)
 class Downloaded:
-    """The files `fetched` now, those `kept` from an earlier run, and the months for which there were no rows."""
+    """The files `fetched` now, those `kept` from an earlier run, and the months that came `empty` or `partial`."""
 
     fetched: list[Path] = field(default_factory=list)
     kept: list[Path] = field(default_factory=list)
     empty: list[pd.Period] = field(default_factory=list)
+    partial: list[pd.Period] = field(default_factory=list)
 
 
 def today() -> dt.date:
@@ -60,8 +62,8 @@ def download(
 ) -> Downloaded:
     """Save the exchange's reply for each whole month from `start` to `end`, once the reader has accepted it.
 
-    A month that is not over is saved with `.unfinished` in its name and fetched again by every run. The others are
-    fetched once, so a second run resumes where the first stopped.
+    A month that is not over, or whose reply lacks weeks of it, is saved with `.unfinished` in its name and fetched
+    again by every run. The others are fetched once, so a second run resumes where the first stopped.
     """
     source, now, done = _source(name, product, base_url), today(), Downloaded()
     if start > end:
@@ -82,11 +84,13 @@ def download(
                     continue
                 if done.fetched or done.empty:
                     time.sleep(source.pace)
-                if not _fetch(source, month, now, reply):
+                if (dates := _fetch(source, month, now, reply)) is None:
                     done.empty.append(month)
                     continue
                 reply.replace(unfinished)  # by way of this name, so that a month never has two files
-                done.fetched.append(unfinished.replace(whole) if month.end_time.date() < now else unfinished)
+                is_over, is_covered = month.end_time.date() < now, _covers(dates, month, source)
+                done.fetched.append(unfinished.replace(whole) if is_over and is_covered else unfinished)
+                done.partial.extend([month] * (is_over and not is_covered))
     except OSError as error:
         raise StudyError(f"Cannot write to {out}: {error}. Check the free space and the permissions.") from error
     return done
@@ -103,8 +107,8 @@ def _source(name: str, product: str | None, base_url: str | None) -> Source:
     return replace(source, product=(product or source.product).upper(), server=(base_url or source.server).rstrip("/"))
 
 
-def _fetch(source: Source, month: pd.Period, now: dt.date, reply: Path) -> bool:
-    """Write a good reply to `reply`. Return False if the exchange says twice that it has no rows."""
+def _fetch(source: Source, month: pd.Period, now: dt.date, reply: Path) -> pd.Series | None:
+    """Write a good reply to `reply` and return its dates, or None if the exchange says twice that it has no rows."""
     was_empty = False
     for attempt in range(1, ATTEMPTS + 1):
         wait = source.pace * 3**attempt
@@ -112,11 +116,10 @@ def _fetch(source: Source, month: pd.Period, now: dt.date, reply: Path) -> bool:
             response = _request(source, month, now)
             if (asked := response.headers.get("Retry-After", "")).isdecimal():
                 wait = max(wait, min(int(asked), LONGEST_WAIT))
-            _check(source, month, response, reply)
-            return True
+            return _checked_dates(source, month, response, reply)
         except NoRowsError:
             if was_empty or attempt == ATTEMPTS:
-                return False
+                return None
             was_empty, wait = True, source.pace
         except (requests.RequestException, StudyError) as error:
             fault = str(error).replace(str(reply), "the reply").split(". ")[0].rstrip(".")
@@ -126,6 +129,13 @@ def _fetch(source: Source, month: pd.Period, now: dt.date, reply: Path) -> bool:
         f"{source.product} {month}: no good reply from {source.server} in {ATTEMPTS} attempts ({fault}). The earlier "
         "months are saved: run the command again later to resume."
     )
+
+
+def _covers(dates: pd.Series, month: pd.Period, source: Source) -> bool:
+    """Whether no gap in a month's dates is longer than a holiday. A product's first month may begin late."""
+    start = dates.min() if str(month) == source.since else month.start_time
+    edges = pd.Series([start, *dates.unique(), month.end_time.normalize()])
+    return bool(edges.sort_values().diff().max() <= LONGEST_CLOSURE)
 
 
 def _request(source: Source, month: pd.Period, now: dt.date) -> requests.Response:
@@ -138,7 +148,7 @@ def _request(source: Source, month: pd.Period, now: dt.date) -> requests.Respons
     return requests.post(url, form, timeout=60, allow_redirects=False)
 
 
-def _check(source: Source, month: pd.Period, response: requests.Response, reply: Path) -> None:
+def _checked_dates(source: Source, month: pd.Period, response: requests.Response, reply: Path) -> pd.Series:
     """Raise `StudyError` unless the reply is a whole table of this product in this month."""
     if response.status_code != requests.codes.ok:
         raise StudyError(f"HTTP status {response.status_code}")
@@ -148,3 +158,4 @@ def _check(source: Source, month: pd.Period, response: requests.Response, reply:
         raise StudyError("the reply is cut off")
     if (strays := dates[dates.dt.to_period("M") != month]).size:
         raise StudyError(f"the reply holds data of {strays.iloc[0]:%Y-%m-%d}")
+    return dates

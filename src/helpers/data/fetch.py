@@ -1,41 +1,18 @@
 """Put the Taiwan study's raw files in place, each checked against its SHA-256 in `taiwan_files.csv`."""
 
-import csv
 import shutil
 import tempfile
 from pathlib import Path
-from typing import NamedTuple
 
 import pooch
 import requests
 from tqdm import tqdm
 
+from helpers.data.pinned import Pinned, pinned_files
 from helpers.errors import StudyError
 
 GITHUB = "https://raw.githubusercontent.com"
-REGISTRY = Path(__file__).with_name("taiwan_files.csv")
 RETRIES = 2
-
-
-class Pinned(NamedTuple):
-    """A file's place in the data folder, its address (repository, commit and path) and its checksum."""
-
-    path: str
-    address: str
-    sha256: str
-
-    def is_in(self, folder: Path) -> bool:
-        """Whether the folder holds this file, byte for byte."""
-        return (folder / self.path).is_file() and pooch.file_hash(str(folder / self.path)) == self.sha256
-
-
-def pinned_files() -> list[Pinned]:
-    """Return the files in the order of fetching.
-
-    The index comes last. Both Taiwan markets need it, so a fetch that stops early is not mistaken for a whole one.
-    """
-    with REGISTRY.open(encoding="utf-8", newline="") as file:
-        return [Pinned(**row) for row in csv.DictReader(file)]
 
 
 def fetch_taiwan(target: Path, source: Path | None = None, base_url: str = GITHUB) -> list[str]:

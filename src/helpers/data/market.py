@@ -13,6 +13,7 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from helpers import paths
+from helpers.data.replication import market_differences
 from helpers.data.rules import EXCHANGES, Rules
 from helpers.errors import StudyError
 
@@ -49,9 +50,8 @@ class Market:
 
     @property
     def is_theses(self) -> bool:
-        """Whether this is the theses' own market: the shipped `taiwan` file's data, read and cut in the same way."""
-        taiwan = _parse(paths.shipped("data/markets/taiwan.toml"))
-        return all(getattr(self, key) == getattr(taiwan, key) for key in ("name", "files", "read", "windows", "rules"))
+        """Whether this is the theses' own market: the pinned files, read and cut by the stated settings."""
+        return not market_differences(self)
 
     def paths(self, kind: str) -> list[Path]:
         """Return the files of one kind. A pattern that matches nothing is an error."""

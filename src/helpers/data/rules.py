@@ -23,6 +23,7 @@ class Rules:
     price_limit_changes: Changes = ()  # (date, limit), or (date, limit down, limit up)
     third_wednesday: bool = False  # whether a YYYYMM contract code gives the expiry, as on TAIFEX
     products: dict[str, str] = field(default_factory=dict)  # the product to keep from each kind of file
+    morning: bool = False  # whether third-Friday options settle at the open, whatever the files call them
 
     def option_tax_on(self, dates: Any) -> NDArray[np.float64]:
         """Return the tax rate in force on each date."""
@@ -48,7 +49,8 @@ def _in_force(dates: Any, first: float, changes: Changes, which: int = 0) -> NDA
 
 EXCHANGES = {
     "generic": Rules(),
-    # The commission and margin are assumptions, and no source confirmed the dates of the two changes.
+    "cboe": Rules(morning=True),
+    # The commission and margin are assumptions, and no source confirmed the dates of the changes.
     "taifex": Rules(
         multiplier=50.0,
         option_tax=0.00125,

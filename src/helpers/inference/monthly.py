@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from helpers import checks
+from helpers.inference._inputs import one_unit
 from helpers.inference.regression import regress
 
 FORMS = {"level": np.positive, "variance": np.square, "log": np.log}
@@ -26,10 +28,13 @@ def monthly_sample(daily_vol: pd.Series, implied: pd.DataFrame, lag: str = "peri
     """
     if lag not in ("period", "day"):
         raise ValueError(f'lag must be "period" or "day", not {lag!r}.')
+    if not isinstance(getattr(daily_vol, "index", None), pd.DatetimeIndex):
+        raise ValueError("daily_vol must be a Series indexed by dates, since the months come from them.")
+    daily_vol, implied = checks.as_series(daily_vol, "daily_vol"), checks.as_frame(implied, "implied")
+    if len(implied) and not isinstance(implied.index, pd.DatetimeIndex):
+        raise ValueError("implied must be indexed by dates, to find each month's origin.")
     variance = daily_vol.dropna() ** 2
     dates = variance.index
-    if not (isinstance(dates, pd.DatetimeIndex) and dates.is_monotonic_increasing and dates.is_unique):
-        raise ValueError("daily_vol must be indexed by distinct dates in increasing order.")
     origins = dates[~dates.to_period("M").duplicated()].rename("date")
 
     def period_vol(side: str) -> pd.Series:
@@ -40,14 +45,17 @@ def monthly_sample(daily_vol: pd.Series, implied: pd.DataFrame, lag: str = "peri
     realized = period_vol("left").where(whole)
     lagged = realized.shift(1) if lag == "period" else period_vol("right")
     sample = pd.DataFrame({"realized": realized, "lagged": lagged})[whole & whole.shift(1, fill_value=False)]
-    return sample.join(implied.astype(float))
+    return sample.join(implied)
 
 
-def _in_form(monthly: pd.DataFrame, form: str) -> pd.DataFrame:
-    """The complete rows of a table of volatilities, as "level", "variance" or "log"."""
+def _in_form(monthly: pd.DataFrame, names: list[str], form: str) -> pd.DataFrame:
+    """The complete rows of the named volatilities, as "level", "variance" or "log"."""
     if form not in FORMS:
         raise ValueError(f"form must be one of {list(FORMS)}, not {form!r}.")
-    complete = monthly.dropna()
+    if missing := [name for name in names if name not in getattr(monthly, "columns", ())]:
+        raise ValueError(f"The monthly sample lacks the columns {missing}.")
+    complete = checks.as_frame(monthly[names], "monthly").dropna()
+    one_unit(complete)
     if form == "log" and (bad := complete.columns[(complete <= 0).any()].tolist()):
         raise ValueError(f"Logs need positive volatilities, and {bad} hold zero or less. Use levels or drop the rows.")
     return FORMS[form](complete)
@@ -60,7 +68,7 @@ def lan_summary(monthly: pd.DataFrame, implied: Sequence[str] = ("model_free", "
     """
     panels = {}
     for form in ("level", "log"):
-        data = _in_form(monthly[["realized", *implied]], form)
+        data = _in_form(monthly, ["realized", *implied], form)
         moments = data.agg(["count", "mean", "std", "skew", "kurt", "min", "max"]).T
         moments = moments.rename(columns={"count": "n", "skew": "skewness", "kurt": "excess_kurtosis"})
         panels[form] = moments.astype({"n": int}).join(data.corr().add_prefix("corr_"))
@@ -73,8 +81,8 @@ def lan_table(
     """The seven regressions of Lan's (2010) tables 3 to 5, in their order, on the months with nothing missing.
 
     `monthly` holds volatilities: realized, lagged and the two `implied` columns, the model-free one first. `form` is
-    "level", "variance" or "log", and `cov` is as in `regress`. Rows are named by their regressors, as in
-    "model_free + lagged"; the first of them leads. Columns:
+    "level", "variance" or "log", and `cov` is as in `regress`: "white" is Lan's, and "hc3" holds its size in a few
+    years of months. Rows are named by their regressors, as in "model_free + lagged"; the first of them leads. Columns:
 
     - const and each regressor's slope (NaN where it is left out), with standard errors as const_se and so on;
     - n, adj_r2, durbin_watson;
@@ -85,9 +93,7 @@ def lan_table(
     if len(set(implied)) != 2:
         raise ValueError(f"implied must name two different columns, not {list(implied)}.")
     free, atm = implied
-    if missing := [name for name in ("realized", "lagged", free, atm) if name not in monthly]:
-        raise ValueError(f"The monthly sample lacks the columns {missing}.")
-    data = _in_form(monthly[["realized", free, atm, "lagged"]], form)
+    data = _in_form(monthly, ["realized", free, atm, "lagged"], form)
     rows = {}
     for names in [atm], [atm, "lagged"], ["lagged"], [free], [free, atm], [free, "lagged"], [free, atm, "lagged"]:
         fit = regress(data["realized"], data[names], cov=cov)

@@ -7,15 +7,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
-from statsmodels.regression.linear_model import OLS, RegressionResults
+from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.stattools import durbin_watson
 
-COVARIANCES = {"ols": "nonrobust", "white": "HC0", "hc3": "HC3", "newey-west": "HAC"}
+from helpers import checks
+from helpers.inference._inputs import one_unit, paired
+
+COVARIANCES = {"ols": "nonrobust", "white": "HC0", "hc3": "HC3", "newey-west": "HAC", "jackknife": "nonrobust"}
+FOR_RUNS = ("newey-west", "jackknife")  # the covariances that allow for serial correlation
+# More stretches give the jackknife more power, and let more of a slow run leak from one into the next.
+STRETCHES = 10
 
 
 @dataclass(frozen=True)
 class WaldTest:
-    """A chi-square `statistic` with `df` degrees of freedom, one for each restriction, and its `pvalue`."""
+    """A `statistic` on the chi-square scale, its `df`, one for each restriction, and its `pvalue`."""
 
     statistic: float
     df: int
@@ -27,7 +33,8 @@ class Regression:
     """A fitted regression. Coefficients are indexed by "const" and then the regressors' names.
 
     `rmse` is the root of the residual sum of squares over n - k: the error of the fitted line, not of a forecast.
-    `lags` is the number of Newey-West lags, and 0 for the other covariances. P-values are asymptotic and two-sided.
+    `lags` is the number of Newey-West lags, and 0 for the other covariances. P-values are two-sided, from Student's t
+    and F on `dof` degrees of freedom. These are infinite, as in a large sample, except for "hc3" and "jackknife".
     """
 
     coef: pd.Series
@@ -38,6 +45,7 @@ class Regression:
     durbin_watson: float
     n: int
     lags: int
+    dof: float = np.inf
 
     @property
     def se(self) -> pd.Series:
@@ -52,20 +60,20 @@ class Regression:
     @property
     def p(self) -> pd.Series:
         """P-values of each coefficient being zero."""
-        return pd.Series(2 * stats.norm.sf(np.abs(self.t.to_numpy())), index=self.coef.index)
+        return pd.Series(2 * stats.t.sf(np.abs(self.t.to_numpy()), self.dof), index=self.coef.index)
 
     def wald(self, null: Mapping[str, float]) -> WaldTest:
         """Test jointly that the named coefficients take the given values, as in {"const": 0, "atm": 1}."""
         names = self._known(list(null))
         gap = self.coef[names].to_numpy() - np.array(list(null.values()))
-        return _wald(gap, self.cov.loc[names, names].to_numpy())
+        return _wald(gap, self.cov.loc[names, names].to_numpy(), self.dof)
 
     def equal_slopes(self, first: str, second: str) -> WaldTest:
         """Test that two coefficients are equal."""
         names = self._known([first, second])
         contrast = np.array([[1.0, -1.0]])
         cov = self.cov.loc[names, names].to_numpy()
-        return _wald(contrast @ self.coef[names].to_numpy(), contrast @ cov @ contrast.T)
+        return _wald(contrast @ self.coef[names].to_numpy(), contrast @ cov @ contrast.T, self.dof)
 
     def _known(self, names: list[str]) -> list[str]:
         if not names or len(set(names)) < len(names) or not set(names) <= set(self.coef.index):
@@ -73,14 +81,20 @@ class Regression:
         return names
 
 
-def _wald(gap: np.ndarray, cov: np.ndarray) -> WaldTest:
-    statistic = float(gap @ np.linalg.solve(cov, gap))
-    return WaldTest(statistic, len(gap), float(stats.chi2.sf(statistic, len(gap))))
+def _wald(gap: np.ndarray, cov: np.ndarray, dof: float) -> WaldTest:
+    statistic, df = float(gap @ np.linalg.solve(cov, gap)), len(gap)
+    pvalue = stats.chi2.sf(statistic, df) if np.isinf(dof) else stats.f.sf(statistic / df, df, dof)
+    return WaldTest(statistic, df, float(pvalue))
+
+
+def fewest_lags(n: int) -> int:
+    """Newey and West's (1994) rule of thumb for the lags in `n` observations that do not overlap."""
+    return int(4 * (n / 100) ** (2 / 9))
 
 
 def _lags(n: int, horizon: int, lags: int | None) -> int:
     if lags is None:
-        lags = max(int(4 * (n / 100) ** (2 / 9)), 2 * (horizon - 1))
+        lags = max(fewest_lags(n), 2 * (horizon - 1))
     if lags < horizon - 1:
         raise ValueError(f"A target of {horizon} days needs at least {horizon - 1} Newey-West lags, not {lags}.")
     if lags >= n:
@@ -88,10 +102,24 @@ def _lags(n: int, horizon: int, lags: int | None) -> int:
     return lags
 
 
-def _complete_rows(y: ArrayLike, X: ArrayLike | None) -> tuple[np.ndarray, pd.Index, list[str]]:
+def _jackknife(design: np.ndarray, resid: np.ndarray, horizon: int) -> tuple[np.ndarray, int]:
+    """The covariance of the coefficients from leaving out one stretch of rows at a time, and its degrees of freedom."""
+    n, k = design.shape
+    count = max(min(STRETCHES, n // (2 * horizon)), k + 1)
+    if n < count * horizon:
+        raise ValueError(f"The jackknife needs {count * horizon} observations at a horizon of {horizon}, not {n}.")
+    rests = [np.arange(n) * count // n != stretch for stretch in range(count)]
+    if any(np.linalg.matrix_rank(design[rest]) < k for rest in rests):
+        raise ValueError("A regressor varies in only one stretch of the sample, which the jackknife must leave out.")
+    moves = np.array([np.linalg.lstsq(design[rest], resid[rest])[0] for rest in rests])
+    return moves.T @ moves * (count - 1) / count, count - 1
+
+
+def _complete_rows(y: ArrayLike, X: ArrayLike | None, cov: str) -> tuple[np.ndarray, pd.Index, list[str]]:
     """The rows where nothing is missing, as columns target, constant, regressors; their labels; and X's names."""
     labelled = isinstance(y, pd.Series) and isinstance(X, pd.Series | pd.DataFrame)
-    target = pd.Series(y, dtype=float)
+    # Without serial correlation to allow for, the rows need not be dates.
+    target = checks.as_series(y, "y") if cov in FOR_RUNS or np.ndim(y) != 1 else pd.Series(y, dtype=float)
     design = pd.DataFrame(np.empty((len(target), 0)) if X is None else X, dtype=float)
     names = [f"x{name + 1}" if isinstance(name, int) else name for name in design.columns]
     if "const" in names:
@@ -108,15 +136,14 @@ def _complete_rows(y: ArrayLike, X: ArrayLike | None) -> tuple[np.ndarray, pd.In
 
 
 def _least_squares(
-    values: np.ndarray, names: list[str], cov: str, lags: int | None, horizon: int
-) -> tuple[RegressionResults, np.ndarray, int]:
-    """Fit the first column on the others, each divided by its length. Returns the fit, those lengths and the lags."""
+    values: np.ndarray, index: pd.Index, names: list[str], cov: str, lags: int | None, horizon: int
+) -> Regression:
+    """Fit the first column on the others."""
     if cov not in COVARIANCES:
         raise ValueError(f"cov must be one of {list(COVARIANCES)}, not {cov!r}.")
-    if horizon < 1:
-        raise ValueError(f"The horizon must be at least 1, not {horizon}.")
-    if cov != "newey-west" and (lags or horizon > 1):
-        raise ValueError(f'Lags and overlapping targets need cov="newey-west", not {cov!r}.')
+    horizon = checks.whole_days(horizon)
+    if (lags and cov != "newey-west") or (horizon > 1 and cov not in FOR_RUNS):
+        raise ValueError(f'Lags need cov="newey-west", and overlapping targets that or "jackknife", not {cov!r}.')
     target, design = values[:, 0], values[:, 1:]
     n, k = design.shape
     if n < k + 2:
@@ -129,7 +156,22 @@ def _least_squares(
         raise ValueError(f"One of {names} is constant, or a combination of the others.")
     lags = _lags(n, horizon, lags) if cov == "newey-west" else 0
     options = {"maxlags": lags, "use_correction": False} if cov == "newey-west" else None
-    return OLS(target, scaled, hasconst=True).fit(cov_type=COVARIANCES[cov], cov_kwds=options), scale, lags
+    fit = OLS(target, scaled, hasconst=True).fit(cov_type=COVARIANCES[cov], cov_kwds=options)
+    variance, dof = fit.cov_params(), n - k if cov == "hc3" else np.inf
+    if cov == "jackknife":
+        variance, dof = _jackknife(scaled, fit.resid, horizon)
+    terms = pd.Index(["const", *names])
+    return Regression(
+        coef=pd.Series(fit.params / scale, terms),
+        cov=pd.DataFrame(variance / np.outer(scale, scale), terms, terms),
+        resid=pd.Series(fit.resid, index),
+        adj_r2=float(fit.rsquared_adj),
+        rmse=float(np.sqrt(fit.mse_resid)),
+        durbin_watson=float(durbin_watson(fit.resid)),
+        n=n,
+        lags=lags,
+        dof=dof,
+    )
 
 
 def regress(
@@ -139,49 +181,42 @@ def regress(
 
     Pandas inputs are matched by index, and rows with a missing value are dropped; lags count the rows that remain.
     Unnamed columns become x1, x2 and so on. `cov` is "ols", "white" (White 1980, HC0), "hc3" (its small-sample
-    version) or "newey-west" (Bartlett weights 1 - j / (lags + 1), no prewhitening, no n / (n - k) factor).
+    version), "newey-west" (Bartlett weights 1 - j / (lags + 1), no prewhitening, no n / (n - k) factor) or "jackknife".
+    The last refits without each of ten stretches of rows, or fewer if ten would not span two horizons each (CV3 in
+    MacKinnon, Nielsen and Webb 2023). White's and Newey-West's tests reject too often in samples like this study's:
+    take verdicts from "hc3" and "jackknife".
 
     `horizon` is the number of rows that each target spans. Fewer than horizon - 1 `lags` are refused. The default is
     the larger of floor(4 (n / 100)^(2/9)) and 2 (horizon - 1), doubled because Bartlett weights fade early.
     """
-    values, index, names = _complete_rows(y, X)
-    fit, scale, lags = _least_squares(values, names, cov, lags, horizon)
-    terms = pd.Index(["const", *names])
-    return Regression(
-        coef=pd.Series(fit.params / scale, terms),
-        cov=pd.DataFrame(fit.cov_params() / np.outer(scale, scale), terms, terms),
-        resid=pd.Series(fit.resid, index),
-        adj_r2=float(fit.rsquared_adj),
-        rmse=float(np.sqrt(fit.mse_resid)),
-        durbin_watson=float(durbin_watson(fit.resid)),
-        n=len(values),
-        lags=lags,
-    )
+    return _least_squares(*_complete_rows(y, X, cov), cov, lags, horizon)
 
 
 def forecast_regressions(
-    realized: pd.Series, forecasts: pd.DataFrame, beside: Sequence[str] = (), cov: str = "newey-west", horizon: int = 1
+    realized: ArrayLike, forecasts: ArrayLike, beside: Sequence[str] = (), cov: str = "newey-west", horizon: int = 1
 ) -> pd.DataFrame:
     """Single and encompassing regressions of `realized` on `forecasts`, all on the days that every column covers.
 
     Rows are indexed by (beside, model). Under "alone" is Mincer and Zarnowitz's (1969) regression on each column. Under
     each name in `beside`, that column is paired with every column that is not in `beside`. Columns: const, slope (the
-    model's) and beside_slope, each with its t-value as const_t and so on; then adj_r2, rmse, n and lags. `cov` and
-    `horizon` are as in `regress`.
+    model's) and beside_slope, each with its t-value as const_t and so on; then adj_r2, rmse, n, lags and dof. `cov`
+    and `horizon` are as in `regress`.
     """
-    if forecasts.columns.empty:
+    target, table = paired(realized, forecasts, ("realized", "forecasts"))
+    if table.columns.empty:
         raise ValueError("There is no forecast to regress on.")
-    if unknown := [name for name in beside if name not in forecasts]:
-        raise ValueError(f"{unknown} is not one of the forecasts {list(forecasts.columns)}.")
-    values, _, models = _complete_rows(realized, forecasts)
+    one_unit(target.rename("realized"), table)
+    values, index, models = _complete_rows(target, table, cov)
+    if unknown := [name for name in beside if name not in models]:
+        raise ValueError(f"{unknown} is not one of the forecasts {models}.")
     regressors = {("alone", name): [name] for name in models}
     regressors |= {(rival, name): [name, rival] for rival in beside for name in models if name not in beside}
     rows = []
     for names in regressors.values():
         columns = [0, 1, *(2 + models.index(name) for name in names)]
-        fit, scale, lags = _least_squares(values[:, columns], names, cov, None, horizon)
+        fit = _least_squares(values[:, columns], index, names, cov, None, horizon)
         row = dict.fromkeys(["const", "const_t", "slope", "slope_t", "beside_slope", "beside_slope_t"], np.nan)
-        for key, coef, t in zip(["const", "slope", "beside_slope"], fit.params / scale, fit.tvalues, strict=False):
+        for key, coef, t in zip(["const", "slope", "beside_slope"], fit.coef, fit.t, strict=False):
             row |= {key: coef, f"{key}_t": t}
-        rows.append(row | {"adj_r2": fit.rsquared_adj, "rmse": np.sqrt(fit.mse_resid), "n": len(values), "lags": lags})
+        rows.append(row | {key: getattr(fit, key) for key in ("adj_r2", "rmse", "n", "lags", "dof")})
     return pd.DataFrame(rows, pd.MultiIndex.from_tuples(regressors, names=["beside", "model"]))

@@ -7,12 +7,13 @@ expiry, and `is_call` is True for a call and False for a put. A missing input gi
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-Array = NDArray[np.float64]
+from helpers.checks import HIGHEST_RATE as HIGHEST_RATE
+from helpers.checks import Array, decimal_rate, decimal_vol, not_negative
 
-HIGHEST_RATE = 0.5
+checked_rate = decimal_rate  # its name in earlier releases
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,13 @@ def black_price(
 
     `vol` is an annual decimal. With no time or no volatility left, the price is the discounted intrinsic value.
     """
-    f, k, t, v = _not_negative(forward=forward, strike=strike, years=years, vol=vol)
+    f, k, t, v = not_negative(forward=forward, strike=strike, years=years, vol=decimal_vol(vol))
     sign, spread = option_sign(is_call), v * np.sqrt(t)
     d1 = _standardised(np.log(f / k), spread) + spread / 2
     # Time value is the price of the out-of-the-money twin. Found that way, it loses no digits to the intrinsic value.
     twin = np.where(k >= f, 1.0, -1.0)
     time_value = twin * (f * ndtr(twin * d1) - k * ndtr(twin * (d1 - spread)))
-    return np.exp(-checked_rate(rate) * t) * (time_value + np.maximum(sign * (f - k), 0))
+    return np.exp(-decimal_rate(rate) * t) * (time_value + np.maximum(sign * (f - k), 0))
 
 
 def black_greeks(
@@ -78,8 +79,8 @@ def black_scholes_price(
 
     This is `black_price` at the forward `spot * exp((rate - dividend) * years)`.
     """
-    s, t = _not_negative(spot=spot, years=years)
-    forward = s * np.exp((checked_rate(rate) - checked_rate(dividend, "dividend")) * t)
+    s, t = not_negative(spot=spot, years=years)
+    forward = s * np.exp((decimal_rate(rate) - decimal_rate(dividend, "dividend")) * t)
     return black_price(forward, strike, t, rate, vol, is_call)
 
 
@@ -90,25 +91,15 @@ def bachelier_price(
 
     `vol` is the normal volatility, in price points per square root of a year. Forward and strike may be negative.
     """
-    t, v = _not_negative(years=years, vol=vol)
+    t, v = not_negative(years=years, vol=vol)
     gain = option_sign(is_call) * (np.asarray(forward, dtype=float) - np.asarray(strike, dtype=float))
     spread = v * np.sqrt(t)
     d = _standardised(gain, spread)
-    return np.exp(-checked_rate(rate) * t) * (gain * ndtr(d) + spread * normal_density(d))
+    return np.exp(-decimal_rate(rate) * t) * (gain * ndtr(d) + spread * normal_density(d))
 
 
 def normal_density(x: Array) -> Array:
     return np.exp(-0.5 * x * x) / np.sqrt(2 * np.pi)
-
-
-def checked_rate(rate: ArrayLike, name: str = "rate") -> Array:
-    """`rate` as an array, refused if it is so large that it must be a percentage."""
-    values = np.asarray(rate, dtype=float)
-    too_large = np.abs(values) > HIGHEST_RATE
-    if too_large.any():
-        first = values[too_large][0]
-        raise ValueError(f"{name} {first:g} looks like a percentage: give it as a decimal, {first / 100:g}")
-    return values
 
 
 def option_sign(is_call: ArrayLike) -> Array:
@@ -118,14 +109,6 @@ def option_sign(is_call: ArrayLike) -> Array:
     if flags.dtype != bool and not np.isin(flags, (0, 1)).all():
         raise ValueError("is_call must be True for a call and False for a put")
     return 2.0 * flags.astype(bool, copy=False) - 1.0
-
-
-def _not_negative(**named: ArrayLike) -> list[Array]:
-    arrays = [np.asarray(value, dtype=float) for value in named.values()]
-    for name, values in zip(named, arrays, strict=True):
-        if (values < 0).any():
-            raise ValueError(f"{name} must not be negative, but has the value {np.nanmin(values):g}")
-    return arrays
 
 
 def _standardised(distance: Array, spread: Array) -> Array:

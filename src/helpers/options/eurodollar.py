@@ -9,10 +9,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from helpers.checks import decimal_rate, require_columns
 from helpers.options.hjm_lattice import implied_hjm_vol
 from helpers.options.index import interpolate_variance, model_free_index
 from helpers.options.model_free import ThinChainError, model_free_variance
 
+_TERMS = ["date", "expiry", "years", "forward"]
 HORIZON = 30 / 365
 ROLL_DAYS = 7  # a contract with fewer calendar days left gives way to the next
 LONGEST_CLOSURE = pd.Timedelta(days=7)  # dates further apart than this have missing days between them
@@ -27,6 +29,7 @@ def with_rates(
     options of up to 90 days use `three_month` and longer ones `six_month`. Either serves for both if it is given
     alone. With neither, each option is discounted at the rate that its own future quotes.
     """
+    require_columns(panel, ["date", "expiry", "forward"])
     days = (panel["expiry"] - panel["date"]).dt.days
     bills = [_rates_on(panel["date"], series) for series in (three_month, six_month) if series is not None]
     rate = np.where(days <= 90, bills[0], bills[-1]) if bills else 1 - panel["forward"] / 100
@@ -39,11 +42,13 @@ def hjm_term_structure(chains: pd.DataFrame, decay: float = 0.0) -> pd.DataFrame
     Columns: date, expiry, years, strike and vol, a normal volatility of rates. `vol` is NaN where neither option has
     any time value.
     """
-    priced = chains.dropna(subset=["call_settlement", "put_settlement"], how="all").reset_index(drop=True)
+    sides = ["call_settlement", "put_settlement"]
+    require_columns(chains, [*_TERMS, "strike", "rate", *sides])
+    priced = chains[(chains[sides] > 0).any(axis=1)].reset_index(drop=True)
     distance = (priced["strike"] - priced["forward"]).abs()
     nearest = priced.loc[distance.groupby([priced["date"], priced["expiry"]]).idxmin()]
     future, strike, years, rate = (nearest[[name]].to_numpy() for name in ("forward", "strike", "years", "rate"))
-    prices = nearest[["call_settlement", "put_settlement"]].to_numpy()
+    prices = nearest[sides].to_numpy()
     # Fifty steps hold options of up to six months, which are the ones used, to a tenth of a tick.
     vol = implied_hjm_vol(prices, future, strike, years, rate, [True, False], decay, steps=50)
     return nearest[["date", "expiry", "years", "strike"]].assign(vol=vol).reset_index(drop=True)
@@ -51,6 +56,7 @@ def hjm_term_structure(chains: pd.DataFrame, decay: float = 0.0) -> pd.DataFrame
 
 def expiry_vols(chains: pd.DataFrame, decay: float = 0.0) -> pd.DataFrame:
     """One date's `days` left, `forward`, `hjm` and CBOE `model_free` volatility by expiry; NaN if too thin."""
+    require_columns(chains, [*_TERMS, "rate"])
     alive = chains[chains["years"] > 0]
     rows = {}
     for expiry, chain in alive.groupby("expiry"):
@@ -72,7 +78,8 @@ def constant_maturity_future(chains: pd.DataFrame) -> pd.DataFrame:
     return on the previous day's pair with the previous day's weights. Both are NaN after a gap of more than a week.
     `near_days` is the nearer contract's calendar days to expiry.
     """
-    futures = chains.drop_duplicates(["date", "expiry"])[["date", "expiry", "years", "forward"]]
+    require_columns(chains, _TERMS)
+    futures = chains.drop_duplicates(["date", "expiry"])[_TERMS]
     near, following = _two_nearest(futures)
     weight = (following["years"] - HORIZON) / (following["years"] - near["years"])
     price = weight * near["forward"] + (1 - weight) * following["forward"]
@@ -138,7 +145,7 @@ def _rates_on(dates: pd.Series, rates: pd.Series) -> np.ndarray:
             f"the bill rates have no value in the week up to {found.index[found.isna()][0]:%Y-%m-%d}: give rates for "
             f"all of {dates.min():%Y-%m-%d} to {dates.max():%Y-%m-%d}, or none"
         )
-    return found.to_numpy()
+    return decimal_rate(found, "bill rate")
 
 
 def _two_nearest(contracts: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -10,6 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import exprel, ndtr
 
+from helpers.checks import decimal_rate, decimal_vol, not_negative
+from helpers.options.black import option_sign
+
 TENOR = 0.25
 """The deposit's length in years: 90 days on a 360-day year."""
 
@@ -65,13 +68,12 @@ def european_price(
     The deposit's growth is lognormal, so a call on the index is Black's put on that growth.
     """
     _check(rate, vol, decay)
-    if np.any(np.less(years, 0)):
-        raise ValueError("years to expiry must not be negative")
+    not_negative(**{"years to expiry": years})
     # A future is settled daily and the option only at expiry, so the option sees the forward rate, which is lower.
     convexity = np.square(vol) * decayed_time(TENOR, decay) * decayed_time(years, decay) ** 2 / 2
     growth, barrier = deposit_growth(future) * np.exp(-convexity), deposit_growth(strike)
     deviation = np.maximum(_growth_deviation(years, vol, decay), 1e-100)
-    sign = np.where(is_call, -1.0, 1.0)
+    sign = -option_sign(is_call)
     d1 = np.log(growth / barrier) / deviation + deviation / 2
     payoff = sign * (growth * ndtr(sign * d1) - barrier * ndtr(sign * (d1 - deviation)))
     return np.exp(-np.multiply(rate, years)) * 100 / TENOR * np.maximum(payoff, 0)
@@ -83,9 +85,7 @@ def _growth_deviation(years: ArrayLike, vol: ArrayLike, decay: float) -> NDArray
 
 
 def _check(rate: ArrayLike, vol: ArrayLike, decay: float) -> None:
-    if np.any(np.abs(rate) > 0.5):
-        raise ValueError("rate is above 50%: give it as a decimal (0.025), not in percent")
-    if np.any(np.less(vol, 0)):
-        raise ValueError("vol must not be negative")
+    decimal_rate(rate)
+    decimal_vol(vol)
     if not decay >= 0:
         raise ValueError(f"decay must be 0 (Ho-Lee) or positive (Hull-White), not {decay}")

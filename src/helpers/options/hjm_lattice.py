@@ -6,6 +6,8 @@ The model and the units are those of `helpers.options.hjm`.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from helpers.checks import decimal_rate, not_negative
+from helpers.options.black import option_sign
 from helpers.options.hjm import TENOR, bond_price, decayed_time, deposit_growth, european_price
 
 _BLOCK_NODES = 100_000  # options go through the lattice in blocks, which bounds the memory
@@ -29,10 +31,9 @@ def lattice_prices(
     """
     if steps < 1:
         raise ValueError(f"a lattice needs at least one step, not {steps}")
-    arrays = np.broadcast_arrays(future, strike, years, rate, vol, np.where(is_call, 1.0, -1.0))
+    arrays = np.broadcast_arrays(future, strike, years, rate, vol, option_sign(is_call))
     options = np.array([np.ravel(array) for array in arrays], dtype=float)
-    if np.any(options[2] < 0):
-        raise ValueError("years to expiry must not be negative")
+    not_negative(**{"years to expiry": years})
     blocks = np.array_split(options, 1 + options.shape[1] * steps // _BLOCK_NODES, axis=1)
     european, american = np.concatenate([_roll_back(block, decay, steps) for block in blocks], axis=1)
     return european.reshape(arrays[0].shape), american.reshape(arrays[0].shape)
@@ -55,7 +56,7 @@ def american_price(
     """
     european, american = lattice_prices(future, strike, years, rate, vol, is_call, decay, steps)
     corrected = european_price(future, strike, years, rate, vol, is_call, decay) + american - european
-    return np.maximum(corrected, np.where(is_call, 1.0, -1.0) * np.subtract(future, strike))
+    return np.maximum(corrected, option_sign(is_call) * np.subtract(future, strike))
 
 
 def implied_hjm_vol(
@@ -73,9 +74,9 @@ def implied_hjm_vol(
     With arguments of shape (days, options) the result has one volatility a day. A price that is missing, or no higher
     than the value of exercising now, says nothing about volatility and is left out; a day with no other price is NaN.
     """
-    arrays = np.broadcast_arrays(np.atleast_1d(price), future, strike, years, rate, is_call)
+    arrays = np.broadcast_arrays(np.atleast_1d(price), future, strike, years, decimal_rate(rate), is_call)
     price, future, strike, years, rate, is_call = arrays
-    exercise = np.maximum(np.where(is_call, 1.0, -1.0) * (future - strike), 0)
+    exercise = np.maximum(option_sign(is_call) * (future - strike), 0)
     usable = (price > exercise + 1e-9) & (years > 0) & np.isfinite(rate)
     fitted = usable.any(axis=-1)
     price, future, strike, years, rate, is_call, usable = (array[fitted] for array in (*arrays, usable))

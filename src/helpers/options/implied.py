@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
-from helpers.options.black import Array, checked_rate, normal_density, option_sign
+from helpers.checks import Array, decimal_rate
+from helpers.options.black import normal_density, option_sign
 
 ACCURACY = 1e-10
 BLOCK = 8192  # options solved together: few enough for the intermediate arrays to stay in the processor's cache
@@ -37,7 +38,7 @@ def implied_vol(
     insensitive to volatility that its last binary digit would decide the answer. `implied_vol_status` says which.
     """
     numbers = (np.asarray(a, dtype=float) for a in (price, forward, strike, years))
-    arrays = np.broadcast_arrays(*numbers, checked_rate(rate), option_sign(is_call))
+    arrays = np.broadcast_arrays(*numbers, decimal_rate(rate), option_sign(is_call))
     columns = [a.reshape(-1) for a in arrays]
     vol = np.empty(arrays[0].size)
     with np.errstate(all="ignore"):

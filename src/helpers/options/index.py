@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from helpers.options.black import Array, checked_rate
-from helpers.options.model_free import Method, Prices, ThinChainError, chain_prices, require_columns, strip_variance
+from helpers.checks import Array, decimal_rate, require_columns
+from helpers.options.model_free import Method, Prices, ThinChainError, chain_prices, strip_variance
 
 
 def model_free_index(
@@ -95,7 +95,7 @@ def _expiry_variances(chains: pd.DataFrame, method: Method, prices: Prices) -> p
     starts = np.flatnonzero(~chains.duplicated(["date", "expiry"]))
     ends = np.append(starts[1:], len(chains))
     heads = chains.iloc[starts]
-    years, rate = heads["years"].to_numpy(dtype=float), checked_rate(heads["rate"])
+    years, rate = heads["years"].to_numpy(dtype=float), decimal_rate(heads["rate"])
     forward = heads["forward"].to_numpy(dtype=float) if method == "lan" and "forward" in heads else None
 
     variance, strikes = np.full((2, len(starts)), np.nan)

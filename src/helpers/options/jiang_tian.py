@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import simpson
 from scipy.interpolate import CubicSpline
 
+from helpers.checks import decimal_vol
 from helpers.options.black import black_price
 
 REACH = 8  # standard deviations either side of the forward, beyond which options are worth nothing
@@ -22,7 +23,7 @@ def jiang_tian_variance(
 
     Strikes whose `vol` is NaN are ignored. Raises ValueError unless the rest lie on both sides of the forward.
     """
-    strikes, vols = np.asarray(strike, dtype=float), np.asarray(vol, dtype=float)
+    strikes, vols = np.asarray(strike, dtype=float), decimal_vol(vol)
     if strikes.ndim != 1 or strikes.shape != vols.shape:
         raise ValueError(f"strike and vol must be vectors of one length, not {strikes.shape} and {vols.shape}")
     if not years > 0:

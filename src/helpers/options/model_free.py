@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from helpers.options.black import Array, checked_rate
+from helpers.checks import Array, decimal_rate, require_columns
 
 Method = Literal["cboe", "lan"]
 Prices = Literal["quotes", "settlement", "close"]
@@ -60,7 +60,7 @@ def model_free_variance(
         prices = "quotes" if "call_bid" in chain else "settlement"
     if not years > 0:
         raise ValueError(f"years must be positive, not {years}")
-    checked_rate(rate)
+    decimal_rate(rate)
     strike, call, put = chain_prices(chain, prices)
     order = np.argsort(strike)
     return strip_variance(strike[order], call[order], put[order], years, rate, method, forward)
@@ -76,11 +76,6 @@ def chain_prices(chain: pd.DataFrame, prices: Prices) -> tuple[Array, Array, Arr
     call, put = (chain[columns].to_numpy(dtype=float, na_value=np.nan) for columns in (calls, puts))
     call, put = (np.where(values > 0, values, np.nan).mean(axis=1) for values in (call, put))
     return chain["strike"].to_numpy(dtype=float), call, put
-
-
-def require_columns(table: pd.DataFrame, columns: list[str]) -> None:
-    if missing := [name for name in columns if name not in table]:
-        raise ValueError(f"the option table has no column {', '.join(missing)}")
 
 
 def strip_variance(

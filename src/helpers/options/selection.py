@@ -5,7 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from helpers.options.model_free import require_columns
+from helpers.checks import require_columns
+
+
+def monthly_only(chains: pd.DataFrame) -> pd.DataFrame:
+    """`chains` without the rows marked `weekly`, except on dates that have no others."""
+    if "weekly" not in chains:
+        return chains
+    return chains[~chains["weekly"] | chains.groupby("date")["weekly"].transform("all")]
 
 
 def at_the_money(
@@ -18,17 +25,17 @@ def at_the_money(
 ) -> pd.DataFrame:
     """The row of `chains` for each date's near month and the strike closest to its forward, indexed by date.
 
-    The near month is the first expiry with at least `roll_days` trading days left (`days_left`). `forward` names the
-    column that strikes are compared with, and a tie goes to the lower strike. Only strikes within `max_distance`
-    points of it count, and only those with a value in every column of `require`. A date with no such strike is left
-    out: it never falls back on a later expiry.
+    The near month is the first monthly expiry with at least `roll_days` trading days left (`days_left`), or the first
+    weekly one on a date with no other. `forward` names the column that strikes are compared with, and a tie goes to
+    the lower strike. Only strikes within `max_distance` points of it count, and only those with a value in every
+    column of `require`. A date with no such strike is left out: it never falls back on a later expiry.
 
     Tseng (2005, section 3.1.2) and Chen (2005) roll with three days left and allow 50 points.
     """
     require_columns(chains, ["date", "expiry", "strike", "days_left", forward, *require])
     if not (roll_days >= 0 and max_distance >= 0):
         raise ValueError(f"roll_days and max_distance must not be negative, but are {roll_days} and {max_distance}")
-    alive = chains[chains["days_left"] >= roll_days]
+    alive = monthly_only(chains[chains["days_left"] >= roll_days])
     near = alive[alive["expiry"] == alive.groupby("date")["expiry"].transform("min")].dropna(subset=list(require))
     near = near.assign(_distance=(near["strike"] - near[forward]).abs())
     nearest = near[near["_distance"] <= max_distance].sort_values(["date", "_distance", "strike"])

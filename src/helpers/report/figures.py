@@ -4,6 +4,7 @@ import io
 from base64 import b64encode
 
 import matplotlib.pyplot as plt
+import numpy as np
 from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
@@ -47,10 +48,23 @@ def _saved(figure: Figure, form: str, metadata: dict[str, None]) -> bytes:
 def show(figure: Figure, png: bytes) -> None:
     """Show a rendered figure, described by its titles. Fewer colours keep the notebook small."""
     small = io.BytesIO()
-    Image.open(io.BytesIO(png)).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE).save(small, "png")
+    _in_few_colours(Image.open(io.BytesIO(png)).convert("RGB")).save(small, "png")
     titles = [figure.get_suptitle(), *(ax.get_title(side) for ax in figure.axes for side in ("left", "center"))]
     alt = "; ".join(title for title in titles if title) or "Figure"
     size = {"width": round(100 * figure.get_figwidth()), "alt": alt}
     display(
         {"image/png": b64encode(small.getvalue()).decode(), "text/plain": alt}, metadata={"image/png": size}, raw=True
     )
+
+
+def _in_few_colours(image: Image.Image, exact: int = 64) -> Image.Image:
+    """An image of 256 colours. The commonest stay exact, or a pale area would merge with the white around it."""
+    coarse = image.quantize(256 - exact, Image.Quantize.MAXCOVERAGE)
+    pixels, index = np.asarray(image.convert("RGBX")).view(np.uint32)[..., 0], np.array(coarse)
+    colours, counts = np.unique(pixels[::3, ::3], return_counts=True)
+    common = np.sort(colours[counts.argsort(kind="stable")[-exact:]])
+    at = common.searchsorted(pixels).clip(max=len(common) - 1)
+    result = Image.fromarray(np.where(common[at] == pixels, 256 - exact + at, index).astype(np.uint8))
+    palette = ((coarse.getpalette() or []) + [0] * 768)[: 3 * (256 - exact)]
+    result.putpalette(palette + common.view(np.uint8).reshape(-1, 4)[:, :3].ravel().tolist())
+    return result

@@ -5,7 +5,7 @@ from helpers.risk.scenarios import filtered_scenarios, monte_carlo_scenarios, pa
 from helpers.risk.shortfall import ShortfallTest, shortfall_test
 from helpers.risk.tables import backtest_table, score_grid
 from helpers.risk.thesis import HORIZONS, LEVELS, MODEL, adjusted_returns, rescaled_scenarios, thesis_vars
-from helpers.risk.var import following_return, parametric_risk, scenario_risk
+from helpers.risk.var import following_return, parametric_risk, scenario_risk, within_limit
 
 __all__ = [
     "HORIZONS",
@@ -30,4 +30,5 @@ __all__ = [
     "thesis_vars",
     "traffic_light",
     "weighted_scenarios",
+    "within_limit",
 ]

@@ -11,7 +11,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from helpers.risk.checks import check_horizon, matched, tail_probability
+from helpers.checks import as_array, whole_days
+from helpers.risk.checks import matched, tail_probability
 
 DQ_LAGS = 4
 
@@ -86,9 +87,8 @@ def exact_kupiec_p(breaches: ArrayLike, level: float, horizon: int = 1) -> float
     clean samples. Each is tested, and the smallest p-value is multiplied by their number (Bonferroni's bound, as in
     Diebold, Gunther and Tay 1998). Beyond one day the test is conservative.
     """
-    tail, hits = tail_probability(level), np.asarray(breaches)
-    check_horizon(horizon)
-    if hits.ndim != 1 or not np.isin(hits, (0, 1)).all():
+    tail, hits, horizon = tail_probability(level), as_array(breaches, "breaches"), whole_days(horizon)
+    if not np.isin(hits, (0, 1)).all():
         raise ValueError("breaches must be one series of true or false values")
     if len(hits) < horizon:
         raise ValueError(f"{len(hits)} periods are too few for a horizon of {horizon} days")

@@ -6,58 +6,68 @@ Returns are daily log returns. A volatility is an annual decimal, dated by the d
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
-from helpers.risk.checks import check_dates, check_horizon
-from helpers.risk.var import over_horizon
+from helpers.checks import as_series, whole_days
+from helpers.risk.checks import checked_returns
+from helpers.risk.var import BLOCK, daily_sd, over_horizon
 from helpers.volatility.model import PERCENT
 
 
-def past_windows(series: pd.Series, window: int) -> pd.DataFrame:
+def past_windows(series: ArrayLike, window: int) -> pd.DataFrame:
     """One row per origin, holding the last `window` values with the origin's own in the last column.
 
-    Origins whose window is short or has a gap are left out.
+    Origins whose window is short or has a gap are left out. The rows of a long history are read-only views of one
+    array: copy the result before you write to it.
     """
     if window < 2:
         raise ValueError(f"window must be at least 2 days; got {window}")
-    check_dates(series)
-    if len(series) < window:
-        raise ValueError(f"a window of {window} days needs as many values; got {len(series)}")
-    rows = sliding_window_view(series.to_numpy(dtype=float), window)
-    return pd.DataFrame(rows, index=series.index[window - 1 :]).dropna()
+    values, window = as_series(series, "the series"), whole_days(window, "window")
+    if len(values) < window:
+        raise ValueError(f"a window of {window} days needs as many values; got {len(values)}")
+    rows = sliding_window_view(values.to_numpy(copy=True), window)
+    whole = np.flatnonzero(values.notna().rolling(window).sum().to_numpy()[window - 1 :] == window)
+    # A slice, unlike a list of rows, copies nothing.
+    kept = slice(whole[0], whole[-1] + 1) if len(whole) and np.ptp(whole) < len(whole) else whole
+    return pd.DataFrame(rows[kept], index=values.index[window - 1 :][kept], copy=rows.size < 2 * BLOCK)
 
 
-def monte_carlo_scenarios(vol: pd.Series, horizon: int = 1, paths: int = 1000, seed: int = 0) -> pd.DataFrame:
+def monte_carlo_scenarios(vol: ArrayLike, horizon: int = 1, paths: int = 1000, seed: int = 0) -> pd.DataFrame:
     """`paths` simulated `horizon`-day log returns per origin, from a Brownian motion with no drift.
 
     A sum of normal daily steps is exactly normal, so each path takes one draw. Draws are made origin by origin:
     adding later origins changes no earlier row.
     """
-    scale = over_horizon(vol, horizon).to_numpy()
-    shocks = np.random.default_rng([seed, horizon]).standard_normal((len(vol), paths))
-    return pd.DataFrame(scale[:, None] * shocks, index=vol.index)
+    scale = over_horizon(vol, horizon)
+    shocks = np.random.default_rng([seed, int(horizon)]).standard_normal((len(scale), paths))
+    return pd.DataFrame(scale.to_numpy()[:, None] * shocks, index=scale.index)
 
 
-def weighted_scenarios(returns: pd.Series, vol: pd.Series, window: int) -> pd.DataFrame:
+def weighted_scenarios(returns: ArrayLike, vol: ArrayLike, window: int) -> pd.DataFrame:
     """The last `window` returns, each times today's `vol` over the `vol` known on the eve of that return.
 
     With a GARCH forecast this is Hull and White (1998), and with an implied volatility index Nossman and Wilhelmsson
-    (2011). A constant bias in `vol` cancels.
+    (2011). A constant bias in `vol` cancels, which is why the window is not brought to a variance of one.
     """
     shocks, tomorrow = _shocks(returns, vol, window)
     return shocks.mul(tomorrow, axis=0)
 
 
 def filtered_scenarios(
-    returns: pd.Series, vol: pd.Series, fits: pd.DataFrame, window: int, horizon: int, paths: int = 1000, seed: int = 0
+    returns: ArrayLike, vol: ArrayLike, fits: pd.DataFrame, window: int, horizon: int, paths: int = 1000, seed: int = 0
 ) -> pd.DataFrame:
     """`paths` returns over `horizon` days by filtered historical simulation (Barone-Adesi, Giannopoulos, Vosper 1999).
 
     Each day of a path draws one of the last `window` standardised returns, and passes it through the GARCH(1,1)
     recursion to set the next day's variance. `vol` is the one-day forecast. `fits` has each origin's `omega`,
     `alpha[1]` and `beta[1]` for percent returns, as `rolling_forecasts` gives them.
+
+    Each window's shocks are given the mean of zero and the variance of one that the recursion assumes. Forecast errors
+    leave both a little off, and over a path that compounds: into a drift, or into a variance that explodes.
     """
-    check_horizon(horizon)
+    horizon = whole_days(horizon)
     shocks, tomorrow = _shocks(returns, vol, window)
+    shocks = shocks.sub(shocks.mean(axis=1), axis=0).div(shocks.std(axis=1, ddof=0).replace(0, 1), axis=0)
     terms = fits.reindex(index=shocks.index, columns=["omega", "alpha[1]", "beta[1]"])
     if terms.isna().any(axis=None):
         raise ValueError("fits must hold omega, alpha[1] and beta[1] for every origin that has a vol")
@@ -71,12 +81,13 @@ def filtered_scenarios(
     return pd.DataFrame(total, index=shocks.index)
 
 
-def _shocks(returns: pd.Series, vol: pd.Series, window: int) -> tuple[pd.DataFrame, pd.Series]:
+def _shocks(returns: ArrayLike, vol: ArrayLike, window: int) -> tuple[pd.DataFrame, pd.Series]:
     """Windows of returns divided by their own forecasts, and each origin's standard deviation for the next day."""
-    if (vol == 0).any():
+    moves = checked_returns(returns)
+    daily = daily_sd(vol, moves.index)
+    if (daily == 0).any():
         raise ValueError("a return cannot be standardised by a vol of zero")
-    daily = over_horizon(vol).reindex(returns.index)
-    shocks = past_windows(returns / daily.shift(), window)
+    shocks = past_windows(moves / daily.shift(), window)
     shocks = shocks[daily[shocks.index].notna()]
     if shocks.empty:
         raise ValueError(f"vol must cover {window + 1} consecutive days of the returns, and does not")

@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from helpers.checks import as_series
 from helpers.risk.backtests import backtest, exact_kupiec_p, quantile_loss
 from helpers.risk.shortfall import shortfall_test
 from helpers.risk.var import following_return
 
 
 def score_grid(
-    var: pd.DataFrame, returns: pd.Series, start: Any = None, end: Any = None, variant: str = "sound"
+    var: pd.DataFrame, returns: ArrayLike, start: Any = None, end: Any = None, variant: str = "sound"
 ) -> pd.DataFrame:
     """One row for each column of `thesis_vars`, scored on the periods that end from `start` to `end`.
 
@@ -22,7 +24,7 @@ def score_grid(
     """
     if variant not in ("sound", "published"):
         raise ValueError(f"variant must be sound or published, not {variant!r}")
-    rows = []
+    returns, rows = as_series(returns, "returns"), []
     for horizon in var.columns.unique("horizon"):
         whole = following_return(returns, horizon, start, end)
         whole = whole[whole.index.isin(var.index)]
@@ -55,12 +57,13 @@ def score_grid(
 
 
 def backtest_table(
-    outcome: pd.Series, risks: Mapping[str, pd.DataFrame], level: float, simulations: int = 999, seed: int = 0
+    outcome: ArrayLike, risks: Mapping[str, pd.DataFrame], level: float, simulations: int = 999, seed: int = 0
 ) -> pd.DataFrame:
     """A row for each named frame of `var` and `es`: the fields of `backtest`, with `es_ratio` and `es_p`.
 
     All models are tested on the same origins, those that every frame and `outcome` cover. Periods must not overlap.
     """
+    outcome = as_series(outcome, "outcome")
     days = outcome.dropna().index
     for risk in risks.values():
         days = days.intersection(risk.dropna().index)

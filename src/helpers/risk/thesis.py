@@ -9,16 +9,20 @@ for historical simulation). The two variants differ in these ways:
 | Delta-normal's centre | horizon times today's return | zero |
 | Monte Carlo's centre | the window's mean | zero |
 | Simulations' horizon | one day, whatever is asked | as asked |
+| Price limit | clips the adjusted returns alone | caps every model's VaR, by `within_limit` |
 """
 
 from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
+from helpers.checks import on_dates
+from helpers.risk.checks import checked_returns
 from helpers.risk.scenarios import monte_carlo_scenarios, past_windows
-from helpers.risk.var import over_horizon, scenario_risk
+from helpers.risk.var import daily_limit, daily_sd, scenario_risk, within_limit
 from helpers.volatility.model import TRADING_DAYS
 
 HORIZONS = (1, 3, 5, 10, 22)
@@ -26,37 +30,35 @@ LEVELS = (0.95, 0.99)
 MODEL = ["method", "adjustment", "proxy"]
 
 
-def adjusted_returns(returns: pd.Series, vol: pd.Series, window: int, limit: pd.Series | float = np.inf) -> pd.Series:
+def adjusted_returns(returns: ArrayLike, vol: ArrayLike, window: int, limit: ArrayLike = np.inf) -> pd.Series:
     """The thesis's adjustment: each return times that day's `vol` over the volatility of the window that it ends.
 
     The result is clipped at plus and minus the price `limit`, and is NaN on days without a `vol` or a full window.
     """
-    ratio = over_horizon(vol).reindex(returns.index) / returns.rolling(window).std()
-    bound = pd.Series(limit, index=returns.index)
-    return (returns * ratio).clip(-bound, bound)
+    moves = checked_returns(returns)
+    ratio, bound = daily_sd(vol, moves.index) / moves.rolling(window).std(), daily_limit(limit, moves.index)
+    return (moves * ratio).clip(-bound, bound)
 
 
-def rescaled_scenarios(past: pd.DataFrame, vol: pd.Series, limit: pd.Series | float = np.inf) -> pd.DataFrame:
+def rescaled_scenarios(past: ArrayLike, vol: ArrayLike, limit: ArrayLike = np.inf) -> pd.DataFrame:
     """Each origin's window of returns, stretched until its volatility is that origin's `vol`.
 
     No scenario moves the price by more than the share `limit`.
     """
-    values, bound = past.to_numpy(), pd.Series(limit, index=past.index).to_numpy()[:, None]
-    ratio = over_horizon(vol).reindex(past.index).to_numpy() / values.std(axis=1, ddof=1)
-    with np.errstate(divide="ignore"):
-        lowest, highest = np.log1p(-np.minimum(bound, 1)), np.log1p(bound)
-    return pd.DataFrame(np.clip(values * ratio[:, None], lowest, highest), index=past.index)
+    windows = pd.DataFrame(past)
+    stretched = windows.mul(daily_sd(vol, windows.index) / windows.to_numpy().std(axis=1, ddof=1), axis=0)
+    return np.minimum(-within_limit(-stretched, limit), np.log1p(daily_limit(limit, windows.index))[:, None])
 
 
 def thesis_vars(
-    returns: pd.Series,
+    returns: ArrayLike,
     garch: pd.DataFrame,
-    vix: pd.Series | None = None,
+    vix: ArrayLike | None = None,
     *,
     variant: str = "sound",
     levels: Sequence[float] = LEVELS,
     window: int = 250,
-    limit: pd.Series | float = np.inf,
+    limit: ArrayLike = np.inf,
     paths: int = 1000,
     seed: int = 0,
 ) -> pd.DataFrame:
@@ -70,7 +72,8 @@ def thesis_vars(
         raise ValueError(f"variant must be sound or published, not {variant!r}")
     if 1 not in garch.columns:
         raise ValueError(f"garch needs a column for horizon 1; it has {garch.columns.tolist()}")
-    vols = {"garch": garch[1]} | ({} if vix is None else {"vix": vix})
+    returns = checked_returns(returns)
+    vols = {"garch": garch[1]} | ({} if vix is None else {"vix": on_dates(vix, returns.index, "vix")})
     series = pd.DataFrame({"none": returns} | {k: adjusted_returns(returns, v, window, limit) for k, v in vols.items()})
     origins = series.index[series.notna().all(axis=1).rolling(window).sum() == window]
     if origins.empty:
@@ -81,15 +84,15 @@ def thesis_vars(
     draws = monte_carlo_scenarios(pd.Series(1.0, index=origins), TRADING_DAYS, paths, seed)
     simulated = {level: scenario_risk(draws, level)["var"].to_numpy() for level in levels}
     normal = {level: stats.norm.ppf(level) for level in levels}
-    implied = {} if vix is None else {"vix": over_horizon(vix)[origins].to_numpy()}
+    implied = {} if vix is None else {"vix": daily_sd(vols["vix"], origins).to_numpy()}
     published, columns = variant == "published", {}
     for adjustment in series:
         past = past_windows(series[adjustment if published else "none"], window).loc[origins]
-        scenarios = rescaled_scenarios(past, vols["vix"], limit) if adjustment == "vix" and not published else past
+        scenarios = rescaled_scenarios(past, vols["vix"]) if adjustment == "vix" and not published else past
         for at, horizon in enumerate(garch.columns):
             # Only GARCH forecasts differ by horizon, so other scenarios are summarised once.
             if anew := adjustment == "garch" and not published:
-                scenarios = rescaled_scenarios(past, garch[horizon], limit)
+                scenarios = rescaled_scenarios(past, garch[horizon])
             if anew or at == 0:
                 values = scenarios.to_numpy()
                 historical = {level: scenario_risk(scenarios, level)["var"].to_numpy() for level in levels}
@@ -102,4 +105,9 @@ def thesis_vars(
                     cell = adjustment, proxy, horizon, level
                     columns["delta_normal", *cell] = normal[level] * sd * np.sqrt(horizon) - horizon * today
                     columns["monte_carlo", *cell] = simulated[level] * sd * root - mean
-    return pd.DataFrame(columns, index=origins).rename_axis(columns=[*MODEL, "horizon", "level"]).sort_index(axis=1)
+    var = pd.DataFrame(columns, index=origins).rename_axis(columns=[*MODEL, "horizon", "level"]).sort_index(axis=1)
+    if not published:
+        for horizon in garch.columns:
+            cells = var.columns.get_level_values("horizon") == horizon
+            var.loc[:, cells] = within_limit(var.loc[:, cells], on_dates(limit, returns.index, "limit"), horizon)
+    return var

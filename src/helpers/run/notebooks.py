@@ -3,7 +3,8 @@
 import ast
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ class Notebook:
     parameters: dict[str, Any]
     loads: frozenset[str]
     saves: frozenset[str]
+    text: str = field(default="", compare=False, repr=False)  # the file as it was read, which is what runs
 
     @property
     def name(self) -> str:
@@ -33,7 +35,8 @@ class Notebook:
 def read_notebook(path: Path) -> Notebook:
     """Read a notebook. Table names must be string literals in `study.load` and `study.save` to be seen."""
     try:
-        raw = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        text = path.read_text(encoding="utf-8")
+        raw = json.loads(text)["cells"]
         cells = tuple((c["cell_type"], "".join(c["source"]), c["metadata"].get("tags", [])) for c in raw)
     except (ValueError, KeyError, TypeError) as error:
         raise StudyError(f"{path} is not a valid notebook: {error}") from None
@@ -42,7 +45,7 @@ def read_notebook(path: Path) -> Notebook:
     loads = set(re.findall(r"""study\.load\(\s*["']([\w-]+)["']""", code))
     if "study.window" in code:
         loads.add("windows")
-    return Notebook(path, cells, _parameters(path, cells), frozenset(loads - saves), saves)
+    return Notebook(path, cells, _parameters(path, cells), frozenset(loads - saves), saves, text)
 
 
 def _parameters(path: Path, cells: tuple[tuple[str, str, list[str]], ...]) -> dict[str, Any]:
@@ -78,12 +81,15 @@ def maker_of(table: str) -> str | None:
 
 def prerequisites(notebooks: list[Notebook]) -> dict[str, set[str]]:
     """Return, for each notebook, all those whose tables it rests on, directly or not."""
-    makers: dict[str, str] = {}
-    earlier: dict[str, set[str]] = {}
+    makers = {table: notebook.name for notebook in notebooks for table in notebook.saves}
     for notebook in notebooks:
         if unknown := notebook.loads - makers.keys():
-            raise StudyError(f"{notebook.name} loads the table {min(unknown)!r}, which no earlier notebook saves.")
-        direct = {makers[table] for table in notebook.loads}
-        earlier[notebook.name] = direct.union(*(earlier[name] for name in direct))
-        makers |= dict.fromkeys(notebook.saves, notebook.name)
-    return earlier
+            raise StudyError(f"{notebook.name} loads the table {min(unknown)!r}, which no other notebook saves.")
+    direct = {notebook.name: {makers[table] for table in notebook.loads} for notebook in notebooks}
+    earlier: dict[str, set[str]] = {}
+    try:
+        for name in TopologicalSorter(direct).static_order():
+            earlier[name] = direct[name].union(*(earlier[other] for other in direct[name]))
+    except CycleError as error:
+        raise StudyError(f"These notebooks wait for each other's tables: {' → '.join(error.args[1])}.") from None
+    return dict(sorted(earlier.items()))

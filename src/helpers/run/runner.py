@@ -4,8 +4,9 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from filelock import FileLock, Timeout
 
 from helpers import fingerprint, paths
 from helpers.data.market import Market, default_market, load_market
+from helpers.data.replication import changed_parameters
 from helpers.errors import StudyError
 from helpers.fingerprint import checksum
 from helpers.results import Record, Results
@@ -33,6 +35,7 @@ class Task:
     changed: list[str]  # parameters, here or upstream, that are not at their defaults
     inputs: dict[str, str | None]
     key: str
+    stamps: dict[Path, int | None]  # when each file of code or data behind the key was last written
 
 
 def run(
@@ -56,12 +59,15 @@ def run(
         raise StudyError(f"Results in {folder} would overwrite the notebooks themselves. Choose another --out.")
     if jobs is not None and jobs < 1:
         raise StudyError(f"--jobs must be at least 1, not {jobs}.")
-    notebooks = study_notebooks()
-    tasks = _plan(notebooks, list(numbers), chosen, list(settings))
+    numbers, settings, notebooks = list(numbers), list(settings), study_notebooks()
+    tasks = _plan(notebooks, numbers, chosen, settings)
     if scheduler:
         _check_scheduler(scheduler)
     folder.mkdir(parents=True, exist_ok=True)
-    with _lock(folder):
+    with _lock(folder) as waited:
+        if waited:
+            notebooks = study_notebooks()
+            tasks = _plan(notebooks, numbers, load_market(market), settings)
         results = Results(folder, chosen.name)
         results.recover()
         results.set_aside(results.records.keys() - {notebook.name for notebook in notebooks})
@@ -82,6 +88,10 @@ def _plan(notebooks: list[Notebook], numbers: list[str], market: Market, setting
     notebooks = [notebook for notebook in notebooks if notebook.name in wanted]
     overrides = parse_settings(settings, notebooks)
     changed = {nb.name: {k for k, v in overrides[nb.name].items() if v != nb.parameters[k]} for nb in notebooks}
+    for notebook in notebooks:
+        changed[notebook.name] |= changed_parameters(notebook.parameters | overrides[notebook.name])
+    modules, published_files = fingerprint.module_files(), sorted(paths.resource("data/published").glob("*.csv"))
+    written = _stamps([*modules.values(), *published_files, market.path])
     sources, tasks = fingerprint.sources(), {}
     for notebook in notebooks:
         name = notebook.name
@@ -90,12 +100,20 @@ def _plan(notebooks: list[Notebook], numbers: list[str], market: Market, setting
         )
         files = [path for kind in market.files for path in market.paths(kind)] if READS_RAW_FILES in code else []
         published = [checksum(file) for file in paths.resource("data/published").glob(f"{name[:2]}_*.csv")]
+        stamps = {path: written[path] for path in [*map(modules.__getitem__, code), *published_files, market.path]}
+        stamps |= _stamps(files)
         inputs = {str(path): checksum(path) for path in files}
         differs = sorted(changed[name].union(*(changed[other] for other in earlier[name])))
         parameters = notebook.parameters | overrides[name]
         depends = [notebook.cells, parameters, differs, code, repr(market), inputs, published, fingerprint.versions()]
-        tasks[name] = Task(notebook, earlier[name], overrides[name], differs, inputs, fingerprint.digest(depends))
+        tasks[name] = Task(
+            notebook, earlier[name], overrides[name], differs, inputs, fingerprint.digest(depends), stamps
+        )
     return tasks
+
+
+def _stamps(files: Iterable[Path]) -> dict[Path, int | None]:
+    return {path: path.stat().st_mtime_ns if path.exists() else None for path in files}
 
 
 def _is_fresh(task: Task, results: Results) -> bool:
@@ -107,14 +125,13 @@ def _is_fresh(task: Task, results: Results) -> bool:
 
 
 def _execute(tasks: dict[str, Task], results: Results, where: dict[str, str], cores: int, scheduler: str | None) -> int:
-    """Run stale tasks as their prerequisites finish, and return how many ran. After a failure, none is started."""
+    """Run stale tasks as their prerequisites finish, and return how many ran. A failure stops only what rests on it."""
     waiting, done, executed = dict(tasks), set[str](), 0
     running: dict[Future[Record], tuple[str, Path, int, float]] = {}
     failures: list[str] = []
     with ThreadPoolExecutor(cores) as pool:
         try:
-            while running or (waiting and not failures):
-                ready = [] if failures else [name for name, task in waiting.items() if task.after <= done]
+            while (ready := [name for name, task in waiting.items() if task.after <= done]) or running:
                 if fresh := [name for name in ready if _is_fresh(waiting[name], results)]:
                     done.update(waiting.pop(name).notebook.name for name in fresh)
                     continue
@@ -143,7 +160,8 @@ def _execute(tasks: dict[str, Task], results: Results, where: dict[str, str], co
                 stop_kernels()
     results.recover()
     if failures:
-        raise StudyError("\n\n".join(failures))
+        left = [f"Not run, for want of those results: {', '.join(waiting)}."] if waiting else []
+        raise StudyError("\n\n".join(failures + left))
     return executed
 
 
@@ -155,10 +173,12 @@ def _stage(task: Task, where: dict[str, str], job: dict[str, Any]) -> Record:
     notebook, stage = task.notebook, Path(job["stage"])
     tables = [f"tables/{table}.parquet" for table in sorted(notebook.loads)]
     reads = {table: checksum(Path(where["out"]) / table) for table in tables}
-    execute(notebook.path, stage / "notebooks" / notebook.path.name, task.overrides | where, job)
+    (source := stage / notebook.path.name).write_text(notebook.text, encoding="utf-8")
+    execute(source, stage / "notebooks" / notebook.path.name, task.overrides | where, job)
     own = stage / "inputs.json"
     return {
-        "key": task.key,
+        # A file that was written meanwhile may have been read in either state, so no later run may trust the result.
+        "key": task.key if _stamps(task.stamps) == task.stamps else "edited while it ran",
         "parameters": notebook.parameters | task.overrides | where,
         "changed": task.changed,
         "versions": fingerprint.versions(),
@@ -177,13 +197,20 @@ def _keep_failure(stage: Path, name: str, folder: Path) -> str:
     return f"\nEarlier results are kept. The failed run, with its traceback, is {kept}"
 
 
-def _lock(folder: Path) -> Any:
-    lock = FileLock(folder / ".lock")
+@contextmanager
+def _lock(folder: Path) -> Iterator[bool]:
+    """Hold a results folder for one run, and tell whether another had it first."""
+    lock, waited = FileLock(folder / ".lock"), False
     try:
-        return lock.acquire(timeout=0)
+        lock.acquire(timeout=0)
     except Timeout:
         print(f"Waiting for another run to finish with {folder}.", flush=True)
-        return lock.acquire()
+        lock.acquire()
+        waited = True
+    try:
+        yield waited
+    finally:
+        lock.release()
 
 
 def _cores() -> int:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from helpers.checks import require_columns
 from helpers.options import black_greeks, implied_vol
 
 
@@ -16,6 +17,9 @@ def attribute_profit(daily: pd.DataFrame) -> pd.DataFrame:
     A price with no implied volatility (at or below the payoff) has the payoff's delta and no other Greek. Where only
     the exit price has none, as at expiry, the vega term is 0.
     """
+    require_columns(
+        daily, ["side", "entry", "exit", "next_forward", "gross"], "daily, which should come from a ledger,"
+    )
     held = daily[daily["side"] != 0]
     strike, rate, forward, years = (held[name].to_numpy() for name in ("strike", "rate", "forward", "years"))
     next_forward, next_years = held["next_forward"].to_numpy(), held["next_years"].to_numpy()

@@ -6,9 +6,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from helpers.checks import in_order, require_columns
 from helpers.trading.quotes import continues
 from helpers.trading.returns import tax_rates
-from helpers.trading.signals import TRADING_DAYS, sides
+from helpers.trading.signals import TRADING_DAYS, sides, signal_on
 
 Signals = TypeVar("Signals", pd.Series, pd.DataFrame)
 _KEY = ["date", "expiry", "strike"]
@@ -60,6 +61,9 @@ class Book:
     def __init__(self, quotes: pd.DataFrame, straddles: pd.DataFrame) -> None:
         if straddles.empty:
             raise ValueError("there is no straddle to trade")
+        require_columns(quotes, ["price", "status"], "quotes, which should come from straddle_quotes,")
+        in_order(quotes.set_index(["expiry", "strike", "date"])[[]], "each straddle's quotes")
+        in_order(straddles, "straddles")
         dates = pd.DatetimeIndex(quotes["date"].unique(), name="date").sort_values()
         first, last = dates.searchsorted(straddles.index[[0, -1]])
         self._dates = dates[first : last + 2]
@@ -68,7 +72,7 @@ class Book:
         self._columns = {name: self._quotes[name].to_numpy() for name in ("price", "bid", "ask", "rate")}
         self._good = (self._quotes["status"] == "good").to_numpy()
         self._alive = continues(self._quotes)
-        self._expired = (self._quotes["date"] >= self._quotes["expiry"]).to_numpy()
+        self._expired = (self._quotes["years"] <= 0).to_numpy()
         self._month = self._quotes["expiry"].factorize()[0].tolist()
 
         keys = pd.MultiIndex.from_frame(straddles.reset_index()[_KEY])
@@ -86,7 +90,7 @@ class Book:
         rates = tax_rates(costs.tax, self._dates)
         holdings = (self._hold(wanted, costs.spread, restrike) for wanted in self._wanted(signal))
         values = [self._account(rows, side, costs, rates)["ret"] for rows, side in holdings]
-        if isinstance(signal, pd.Series):
+        if not isinstance(signal, pd.DataFrame):
             return pd.Series(values[0], self._days)
         return pd.DataFrame(np.column_stack(values), self._days, signal.columns)
 
@@ -113,9 +117,7 @@ class Book:
         return Ledger(books.drop(columns=only_for_trades), _round_trips(books))
 
     def _wanted(self, signal: Signals) -> list[np.ndarray]:
-        values = signal.reindex(self._days).to_numpy(dtype=float)
-        if not np.isin(values[~np.isnan(values)], (-1, 0, 1)).all():
-            raise ValueError("a signal must be 1 (buy), -1 (sell), 0 (keep) or NaN (no position)")
+        values = signal_on(signal, self._days)
         return [np.where(self._targets >= 0, sides(column), 0) for column in np.atleast_2d(values.T)]
 
     def _hold(self, wanted: np.ndarray, spread: bool, restrike: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from helpers.checks import decimal_rate, in_order, not_negative, require_columns
 from helpers.options import at_the_money
 
 STATUSES = ("good", "locked", "missing", "stale", "wide")
@@ -14,32 +15,50 @@ _NEAR_LIMIT = 0.995
 
 
 def straddle_quotes(
-    chains: pd.DataFrame, price: str = "settlement", price_limit: ArrayLike = np.inf, max_spread: float = 0.1
+    chains: pd.DataFrame,
+    price: str = "settlement",
+    price_limit: ArrayLike = np.inf,
+    max_spread: float = 0.1,
+    limit_down: ArrayLike | None = None,
 ) -> pd.DataFrame:
-    """One row per straddle and trading day, from the day it is first priced to its expiry, in index points.
+    """One row per straddle and trading day, from the day it is first priced to the day it settles, in index points.
 
     `price` is "settlement" or "close". A leg without a close takes that day's settlement price, and `traded` is then
-    false. A straddle without any price keeps its last one, and `carried` is then true; on its last day it takes its
-    payoff instead. `price_limit` is the underlying's daily limit as a fraction: one number, or one per row of `chains`.
+    false. A leg out of the money that is offered but has no bid counts as nothing. A straddle without a price keeps
+    its last one, and `carried` is then true; on the day it settles it takes its payoff instead. `price_limit` is the
+    underlying's daily limit as a fraction: one number, or one per row of `chains`. `limit_down` is the limit on a
+    fall, where that differs.
 
     `status` says whether the day's `bid` and `ask` can be dealt at, from that day's and earlier data alone. It is the
-    first that applies of "locked" (the forward closed at its limit), "missing" (a leg lacks a bid or an ask, or they
+    first that applies of "locked" (the future closed at its limit), "missing" (a leg lacks a bid or an ask, or they
     are crossed), "stale" (a leg had no volume), "wide" (ask less bid exceeds `max_spread` of their mean) and "good".
 
     Rows are sorted by expiry, strike and date, so a straddle's next trading day is the next row.
     """
     if price not in _FORWARDS:
         raise ValueError(f"price must be 'settlement' or 'close', not {price!r}")
-    call, put = (chains[f"{side}_{price}"].fillna(chains[f"{side}_settlement"]) for side in ("call", "put"))
+    legs = [f"{side}_{name}" for side in ("call", "put") for name in ("settlement", "close", "bid", "ask")]
+    terms = ["date", *_CONTRACT, "years", "days_left", "rate"]
+    require_columns(chains, [*terms, *_FORWARDS.values(), *legs, "call_volume", "put_volume"])
+    decimal_rate(chains["rate"])
+    up, down = not_negative(price_limit=price_limit, limit_down=price_limit if limit_down is None else limit_down)
+    if any(((limit > 1) & np.isfinite(limit)).any() for limit in (up, down)):
+        raise ValueError("a price limit above 1 looks like a percentage: give it as a decimal, 0.07 for 7%")
+    chains = chains.assign(**{name: chains[name].where(chains[name] > 0) for name in legs})
+    forward, move = chains[_FORWARDS[price]], _future_move(chains)
+    call, put = (
+        _leg(chains, "call", price, chains["strike"] > forward),
+        _leg(chains, "put", price, chains["strike"] < forward),
+    )
     bid, ask = chains["call_bid"] + chains["put_bid"], chains["call_ask"] + chains["put_ask"]
     faults = [
-        _forward_move(chains).abs() >= _NEAR_LIMIT * np.asarray(price_limit),
+        (move >= _NEAR_LIMIT * up) | (-move >= _NEAR_LIMIT * down),
         ~((chains["call_ask"] >= chains["call_bid"]) & (chains["put_ask"] >= chains["put_bid"])),
         (chains["call_volume"] == 0) | (chains["put_volume"] == 0),
         ask - bid > max_spread * (ask + bid) / 2,
     ]
-    quotes = chains[["date", *_CONTRACT, "years", "days_left", "rate"]].assign(
-        forward=chains[_FORWARDS[price]],
+    quotes = chains[terms + [name for name in ("thesis_years", "weekly") if name in chains]].assign(
+        forward=forward,
         call=call,
         put=put,
         price=call + put,
@@ -51,31 +70,66 @@ def straddle_quotes(
     return _carry(quotes[quotes["price"] > 0].sort_values([*_CONTRACT, "date"]), chains, _FORWARDS[price])
 
 
-def _forward_move(chains: pd.DataFrame) -> pd.Series:
-    """Each row's closing forward against the previous settlement of the same expiry, from which limits are set."""
-    settled = chains.groupby(["expiry", "date"])["forward"].first()
-    before = settled.groupby("expiry").shift().rename("before")
-    return chains["forward_close"] / chains[["expiry", "date"]].join(before, on=["expiry", "date"])["before"] - 1
+def _leg(chains: pd.DataFrame, side: str, price: str, out_of_the_money: pd.Series) -> pd.Series:
+    # Were such a leg left unpriced, the straddle would keep yesterday's price just when the index has moved far.
+    unwanted = out_of_the_money & chains[f"{side}_bid"].isna() & chains[f"{side}_ask"].notna()
+    value = chains[f"{side}_{price}"].fillna(chains[f"{side}_settlement"])
+    return value.mask(value.isna() & unwanted, 0.0)
+
+
+def _future_move(chains: pd.DataFrame) -> pd.Series:
+    """Each row's closing future against its previous settlement, from which limits are set; else the forward's move."""
+    settlement = chains.get("future", chains["forward"]).fillna(chains["forward"])
+    close = chains.get("future_close", chains["forward_close"]).fillna(settlement)
+    before = settlement.groupby([chains["expiry"], chains["date"]]).first().groupby("expiry").shift().rename("before")
+    return close / chains[["expiry", "date"]].join(before, on=["expiry", "date"])["before"] - 1
 
 
 def _carry(quotes: pd.DataFrame, chains: pd.DataFrame, forward: str) -> pd.DataFrame:
     """Repeat a straddle's last row over the days that lack one, so that no position vanishes with its price."""
-    dates = np.sort(chains["date"].unique())
-    day = np.searchsorted(dates, quotes["date"].to_numpy())
-    end = np.searchsorted(dates, quotes["expiry"].to_numpy(), side="right")
+    ends = _settlements(chains)
+    quoted = pd.DatetimeIndex(chains["date"].unique()).sort_values()
+    dates = quoted.union(pd.DatetimeIndex(ends["settles"][ends["next_day"]].unique()))
+    # Past the last quotes, only a contract that settles on the very next day goes on.
+    ends["stop"] = dates.searchsorted(ends["settles"].where(ends["next_day"], ends["settles"].clip(upper=quoted.max())))
+    day, end = dates.searchsorted(quotes["date"]), ends["stop"].reindex(quotes["expiry"]).to_numpy() + 1
     copies = np.maximum(np.where(continues(quotes), np.roll(day, -1), end) - day, 1)
     source = np.repeat(np.arange(len(quotes)), copies)
     age = np.arange(len(source)) - np.repeat(np.cumsum(copies) - copies, copies)
 
     full = quotes.iloc[source].reset_index(drop=True)
-    full = full.assign(date=dates[day[source] + age], days_left=full["days_left"] - age, carried=age > 0)
-    full["years"] = (full["expiry"] - full["date"]).dt.days / 365
+    passed = (dates[day[source] + age] - dates[day[source]]).days.to_numpy()
+    full = full.assign(
+        date=dates[day[source] + age], days_left=(full["days_left"] - age).clip(lower=0), carried=age > 0
+    )
+    settled = full["date"] >= full["expiry"].map(ends["settles"]).astype(full["date"].dtype)
+    for name in full.columns.intersection(["years", "thesis_years"]):
+        full[name] = ((full[name] * 365 - passed) / 365).where(age > 0, full[name]).clip(lower=0).mask(settled, 0.0)
     current = chains.groupby(["expiry", "date"])[forward].first().rename("current")
-    full["forward"] = full.join(current, on=["expiry", "date"])["current"].fillna(full["forward"])
+    final = full["expiry"].map(ends["final_price"]).where(settled)
+    full["forward"] = full.join(current, on=["expiry", "date"])["current"].fillna(final).fillna(full["forward"])
     full.loc[full["carried"], ["call", "put", "bid", "ask", "traded", "status"]] = [*[np.nan] * 4, False, "missing"]
-    payoff = (full["forward"] - full["strike"]).abs()
-    full["price"] = full["price"].mask(full["carried"] & (full["date"] == full["expiry"]), payoff)
+    full["price"] = full["price"].mask(full["carried"] & settled, (full["forward"] - full["strike"]).abs())
     return full
+
+
+def _settlements(chains: pd.DataFrame) -> pd.DataFrame:
+    """By expiry: the day it `settles`, its `final_price`, and whether that is the `next_day` after its last quotes.
+
+    Where `chains` does not say, it settles on the last of its `days_left`, at the nearest expiry's discounted forward.
+    """
+    heads = chains.drop_duplicates(["date", "expiry"]).sort_values(["date", "expiry"])
+    last = heads.drop_duplicates("expiry", keep="last").set_index("expiry", drop=False).rename_axis(None)
+    nearest = heads.drop_duplicates("date").set_index("date")
+    spot = nearest["forward"] * np.exp(-nearest["rate"] * nearest["years"])
+    if "settles" not in last:
+        at = spot.index.searchsorted(last["date"]) + last["days_left"].to_numpy(dtype=int)
+        counted = spot.index.to_series().reset_index(drop=True).reindex(at).set_axis(last.index)
+        last = last.assign(settles=counted.where(counted <= last["expiry"], last["expiry"]), final_price=np.nan)
+    morning = last["settles"] > last.get("last_day", last["settles"])  # one trading day after the last
+    next_day = last["final_price"].notna() & (last["days_left"] + morning == 1)
+    final = last["final_price"].fillna(spot.reindex(last["settles"]).set_axis(last.index))
+    return pd.DataFrame({"settles": last["settles"], "final_price": final, "next_day": next_day})
 
 
 def continues(quotes: pd.DataFrame) -> np.ndarray:
@@ -86,14 +140,16 @@ def continues(quotes: pd.DataFrame) -> np.ndarray:
 def select_straddles(quotes: pd.DataFrame, roll: int = 3) -> pd.DataFrame:
     """Each day's near-month, at-the-money straddle, indexed by date (Chen 2005, 3.1; Tseng 2005, 3.1.2).
 
-    The near month is the first expiry with at least `roll` trading days left. At the money is the priced strike nearest
-    to the forward (the lower of two), if it lies within half a step of that day's strike grid: 50 points where strikes
-    are 100 apart. A day without one is left out, as is the last day of the data.
+    The near month is the first monthly expiry with at least `roll` trading days left. At the money is the priced strike
+    nearest to the forward (the lower of two), if it lies within half a step of that day's strike grid: 50 points where
+    strikes are 100 apart. A day without one is left out, as is the last day of the data.
 
     `entry` is the straddle's price on the day and `exit` the price of the same contract on the next trading day.
     """
     if roll < 1:
         raise ValueError(f"roll must be at least 1, so that the straddle lives until it is sold; got {roll}")
+    require_columns(quotes, ["price", "carried"], "quotes, which should come from straddle_quotes,")
+    in_order(quotes.set_index([*_CONTRACT, "date"])[[]], "each straddle's quotes")
     rows = quotes.assign(
         entry=quotes["price"].mask(quotes["carried"]), exit=quotes["price"].shift(-1).where(continues(quotes))
     )

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from helpers.trading.signals import TRADING_DAYS, sides
+from helpers.checks import as_frame, decimal_rate, in_order
+from helpers.trading.signals import TRADING_DAYS, sides, signal_on
 
 
 def straddle_returns(
@@ -18,13 +19,13 @@ def straddle_returns(
     price is that of whichever straddle is selected on the next day with a signal, even if it is another contract. Days
     inside the band then merge into the trade before them, as in Chen's tables 6 and 11.
     """
-    wanted = signal.reindex(straddles.index).to_numpy(dtype=float)
+    wanted = signal_on(signal, in_order(straddles, "straddles").index)
     rows = np.flatnonzero(wanted != 0) if spliced else np.arange(len(wanted))
     side, entry = sides(wanted)[rows], straddles["entry"].to_numpy()[rows]
     after = np.append(entry, np.nan)[1:] if spliced else straddles["exit"].to_numpy()
     charge = side * tax_rates(tax, straddles.index)[rows]
     opening, closing = entry * (1 + charge), after * (1 - charge)
-    interest = (side < 0) * straddles["rate"].to_numpy()[rows] / TRADING_DAYS
+    interest = (side < 0) * decimal_rate(straddles["rate"])[rows] / TRADING_DAYS
     returns = side * (closing / opening - 1) + interest
     kept = (side != 0) & np.isfinite(returns)
     return pd.Series(returns[kept], straddles.index[rows[kept]])
@@ -46,7 +47,7 @@ def performance(returns: pd.DataFrame, rate: float = 0.0) -> pd.DataFrame:
     `t` is the mean over its plain standard error. `var` is the 5% quantile, negative for a loss, as the theses print
     it. `sharpe` is daily: the mean less one day of the annual `rate`, over the standard deviation.
     """
-    returns = returns.dropna(axis=1, how="all")
+    returns = as_frame(returns, "returns").dropna(axis=1, how="all")
     mean, deviation = returns.mean(), returns.std()
     return pd.DataFrame(
         {

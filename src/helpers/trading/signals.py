@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from helpers.checks import as_series, decimal_vol, in_order
 from helpers.options import black_price
 
 TRADING_DAYS = 252
@@ -15,7 +16,7 @@ def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str 
     `forecast` holds one model's annual volatilities, with origins as index and horizons in trading days as columns.
     `day_count` says how a forecast becomes the variance up to expiry:
 
-    - "calendar", as published: the one-day forecast, over calendar days / 365;
+    - "calendar", as published: the one-day forecast, over calendar days to the last trading day / 365;
     - "trading": the one-day forecast, over trading days / 252;
     - "life": the forecast for the trading days left, interpolated linearly in total variance between the horizons.
       Beyond the longest horizon its volatility is held.
@@ -24,6 +25,7 @@ def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str 
         raise ValueError(f"day_count must be one of {', '.join(DAY_COUNTS)}, not {day_count!r}")
     if 1 not in forecast.columns:
         raise ValueError("forecast needs a column for the one-day horizon, named 1")
+    decimal_vol(in_order(forecast, "forecast"), "forecast")
     forecast = forecast.dropna(axis=1, how="all") if forecast[1].notna().any() else forecast
     vols = forecast.reindex(straddles.index).sort_index(axis=1)
     years, days = straddles["years"].to_numpy(), straddles["days_left"].to_numpy()
@@ -34,7 +36,8 @@ def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str 
         parts = np.where(weights > 0, weights * horizons * vols.to_numpy() ** 2, 0)
         variance = parts.sum(axis=1) / covered * days / TRADING_DAYS
     else:
-        variance = vols[1].to_numpy() ** 2 * (years if day_count == "calendar" else days / TRADING_DAYS)
+        calendar = straddles.get("thesis_years", straddles["years"]).to_numpy()
+        variance = vols[1].to_numpy() ** 2 * (calendar if day_count == "calendar" else days / TRADING_DAYS)
 
     # Discounting runs on calendar time whatever the day count, so the variance is restated per calendar year.
     vol = np.sqrt(np.where(variance > 0, variance, np.nan) / years)
@@ -50,9 +53,28 @@ def trade_signal(model: pd.Series, market: pd.Series, band: float = 0.0) -> pd.S
     """
     if band < 0:
         raise ValueError(f"band must not be negative; got {band}")
+    labelled = [values.index for values in (model, market) if isinstance(values, pd.Series)]
+    model, market = (
+        as_series(pd.Series(values, labelled[0]) if len(labelled) == 1 else values, name)
+        for values, name in ((model, "model"), (market, "market"))
+    )
     gap = model - market
     values = gap.to_numpy()
     return pd.Series(np.where(np.abs(values) <= band, 0.0, np.sign(values)), gap.index)
+
+
+def signal_on(signal: pd.Series | pd.DataFrame | np.ndarray, dates: pd.Index) -> np.ndarray:
+    """The signal on each of `dates`. One without dates of its own must have a value for each."""
+    if isinstance(signal, pd.Series | pd.DataFrame):
+        if len(signal) and isinstance(dates, pd.DatetimeIndex) and not isinstance(signal.index, pd.DatetimeIndex):
+            raise ValueError("signal must be indexed by date")
+        signal = in_order(signal, "signal").reindex(dates)
+    values = np.asarray(signal, dtype=float)
+    if values.shape[:1] != dates.shape:
+        raise ValueError(f"a signal without dates must have one value for each of the {len(dates)} days")
+    if not np.isin(values[~np.isnan(values)], (-1, 0, 1)).all():
+        raise ValueError("a signal must be 1 (buy), -1 (sell), 0 (keep) or NaN (no position)")
+    return values
 
 
 def sides(signal: np.ndarray) -> np.ndarray:

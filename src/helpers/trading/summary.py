@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from helpers.checks import as_series
 from helpers.trading.ledger import Ledger
 from helpers.trading.returns import performance, straddle_returns
 from helpers.trading.signals import TRADING_DAYS, model_price, trade_signal
@@ -25,7 +26,7 @@ def strategy_table(
     """
     prices = pd.DataFrame({name: model_price(straddles, forecast, "calendar") for name, forecast in forecasts.items()})
     signals = prices.apply(trade_signal, args=(straddles["entry"], band)).assign(long=1.0)
-    index = close.pct_change().shift(-1).reindex(straddles.index)
+    index = as_series(close, "close").pct_change().shift(-1).reindex(straddles.index)
 
     def statistics(charge: float | pd.Series) -> pd.DataFrame:
         returns = {name: straddle_returns(straddles, signals[name], charge, spliced) for name in signals}
@@ -39,7 +40,7 @@ def strategy_table(
 
 def drawdown(profit: pd.Series) -> pd.Series:
     """How far the running total of `profit` is below its highest value so far, the starting zero included."""
-    equity = profit.cumsum()
+    equity = as_series(profit, "profit").cumsum()
     return equity - equity.cummax().clip(lower=0)
 
 

@@ -1,6 +1,7 @@
 """Measures of volatility, models that forecast it, and the one rolling loop."""
 
 from helpers.volatility.arfima import Arfima, ArfimaFit, fit_arfima
+from helpers.volatility.diagnostics import autocorrelation_p, feedback_test
 from helpers.volatility.direct import ImpliedRegression
 from helpers.volatility.garch import news_impact, persistence
 from helpers.volatility.garch_fit import fit_arma_garch, fit_garch
@@ -24,6 +25,8 @@ __all__ = [
     "Model",
     "RollingForecasts",
     "arfima_autocovariance",
+    "autocorrelation_p",
+    "feedback_test",
     "fit_arfima",
     "fit_arma_garch",
     "fit_garch",

@@ -10,13 +10,14 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import ArrayLike
 from scipy.fft import irfft, next_fast_len, rfft
 from scipy.optimize import minimize, minimize_scalar
 from scipy.signal import lfilter
 from statsmodels.tools.numdiff import approx_hess3
 
+from helpers.checks import as_array, whole_days
+from helpers.compiled import compiled
 from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights
 from helpers.volatility.model import Estimate, checked_sample, horizon_vols, positive
 
@@ -50,8 +51,7 @@ class ArfimaFit:
 
     def forecast(self, y: ArrayLike, steps: int) -> np.ndarray:
         """The expected values of the `steps` observations after `y`, each forecast feeding the next."""
-        if steps < 1:
-            raise ValueError(f"steps must be at least 1, not {steps}")
+        steps = whole_days(steps, "steps")
         return self.mean + _iterate(checked_sample(y, 2, "ARFIMA") - self.mean, *_parts(self.params), steps)[0]
 
 
@@ -111,7 +111,7 @@ class Arfima:
         return horizon_vols(np.exp(2 * (params["mean"] + ahead)) * lift, horizons)
 
     def _modelled(self, vol: np.ndarray) -> np.ndarray:
-        return np.log(positive(vol)) if self.log else vol
+        return np.log(positive(vol)) if self.log else as_array(vol, "realized volatility")
 
 
 def _names(p: int, q: int) -> list[str]:
@@ -139,7 +139,7 @@ def _iterate(centred: np.ndarray, d: float, ar: np.ndarray, ma: np.ndarray, step
     return path[n:], lfilter(np.append(1, ma), np.append(1, -ar), fractional_weights(-d, steps))
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"})
+@compiled(fastmath={"reassoc", "contract"})
 def _innovations(centred: np.ndarray, autocovariance: np.ndarray) -> tuple[float, float]:
     """The Durbin-Levinson recursion: the sum of squared standardised errors, and of their log variances."""
     n = len(centred)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from helpers.checks import decimal_vol, in_order
 from helpers.volatility.model import Estimate, checked_sample, positive
 
 FEWEST_ROWS = 30
@@ -56,9 +57,10 @@ class ImpliedRegression:
 
 
 def _columns(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    values = np.asarray(in_order(values, "the volatilities"), dtype=float)
     if values.ndim != 2 or values.shape[1] != 2 or (values[:, 1] <= 0).any():
         raise ValueError("the implied regression takes two columns: realized, then positive implied volatility")
-    return values[:, 0], values[:, 1]
+    return values[:, 0], decimal_vol(values[:, 1], "implied volatility")
 
 
 def _log_vol(vol: np.ndarray, days: int) -> np.ndarray:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from helpers.volatility.garch_fit import MINIMUM, StableEgarch, cold_fit, family, warm_fit
-from helpers.volatility.model import PERCENT, TRADING_DAYS, Estimate, horizon_vols, percent_returns
+from helpers.volatility.model import PERCENT, TRADING_DAYS, Estimate, daily_returns, horizon_vols, percent_returns
 
 MEAN_ABS_NORMAL = np.sqrt(2 / np.pi)
 
@@ -55,7 +55,7 @@ class Garch:
         kind, asymmetric, law = family(self.name)
         if kind is StableEgarch and law is StudentsT and max(horizons) > 1:
             raise ValueError("egarch_t has no finite expected variance beyond one day: use egarch, or horizon 1")
-        process, shocks = kind(1, asymmetric, 1), PERCENT * values - params["mu"]
+        process, shocks = kind(1, asymmetric, 1), PERCENT * daily_returns(values) - params["mu"]
         terms = np.array([params[name] for name in process.parameter_names()])
         variance = np.empty(len(shocks))
         process.compute_variance(terms, shocks, variance, process.backcast(shocks), process.variance_bounds(shocks))

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from helpers.checks import whole_days
 from helpers.volatility.garji_filter import run_filter, run_paths
 from helpers.volatility.model import PERCENT, TRADING_DAYS, checked_sample, horizon_vols
 
@@ -41,9 +42,7 @@ def garji_loglik(returns: ArrayLike, params: Params, terms: int = TERMS) -> floa
 
 def simulate_garji(params: Params, days: int, seed: int) -> pd.DataFrame:
     """Simulated days from parameters in percent: `ret` (decimal), the true `vol` (annual), `intensity` and `jumps`."""
-    p, burn_in = as_vector(params), 500
-    if days < 1:
-        raise ValueError(f"days must be at least 1, not {days}")
+    p, days, burn_in = as_vector(params), whole_days(days, "days"), 500
     _, omega, _, beta, lambda0, rho, *_ = p
     first = (omega / (1 - beta), lambda0 / (1 - rho))
     path = run_paths(p, first, 1, burn_in + days, TERMS, np.random.default_rng(seed))[0, burn_in:]

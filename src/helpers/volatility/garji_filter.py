@@ -5,14 +5,15 @@ alpha_aj. The simplified model has zeros for the last three. `variance` is the s
 """
 
 import numpy as np
-from numba import njit
+
+from helpers.compiled import compiled
 
 MU, OMEGA, ALPHA, BETA, LAMBDA0, RHO, GAMMA, THETA, DELTA, ALPHA_J, ALPHA_A, ALPHA_AJ = range(12)
 # A term this far below the largest, in logs, is lost to rounding in the sum.
 NEGLIGIBLE = 30.0
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _posterior(p: np.ndarray, shock: float, variance: float, intensity: float, chance: np.ndarray) -> tuple:
     """Bayes' rule for one day. Fills `chance[:used]` with P(j jumps | return).
 
@@ -37,7 +38,7 @@ def _posterior(p: np.ndarray, shock: float, variance: float, intensity: float, c
     return top + np.log(total / np.sqrt(2 * np.pi)) - intensity, jumps / total, used
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _tomorrow(p: np.ndarray, shock: float, variance: float, intensity: float, jumps: float) -> tuple:
     """The next variance and intensity, and the factor by which the feedback function scaled alpha."""
     power = p[ALPHA_J] * jumps + (shock < 0) * (p[ALPHA_A] + p[ALPHA_AJ] * jumps)
@@ -46,7 +47,7 @@ def _tomorrow(p: np.ndarray, shock: float, variance: float, intensity: float, ju
     return variance, p[LAMBDA0] + p[RHO] * intensity + p[GAMMA] * (jumps - intensity), factor
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def run_filter(returns: np.ndarray, p: np.ndarray, start: float, terms: int, free: int) -> tuple:
     """Each day's state, and its log density's gradient in the first `free` parameters (0 for none).
 
@@ -105,7 +106,7 @@ def run_filter(returns: np.ndarray, p: np.ndarray, start: float, terms: int, fre
     return state, scores
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def run_paths(p: np.ndarray, first: tuple, paths: int, days: int, terms: int, rng: np.random.Generator) -> np.ndarray:
     """Simulated (return, variance, intensity, jumps) by path and day, from the `first` variance and intensity."""
     out, chance = np.empty((paths, days, 4)), np.empty(terms)

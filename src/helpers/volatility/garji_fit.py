@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import null_space
 from scipy.special import pdtrc
 
+from helpers.checks import as_series
 from helpers.volatility.climb import box_limits, climb
 from helpers.volatility.garji import (
     FULL,
@@ -81,7 +82,7 @@ def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, sta
     a, b = _limits(len(x), percent.var())
     binding = a[a @ x - b < 1e-6 * np.maximum(np.abs(b), 1e-2)]
     robust, classic = _standard_errors(percent, x, terms, binding)
-    index = returns.index if isinstance(returns, pd.Series) else pd.RangeIndex(len(percent))
+    index = as_series(returns, "returns").index
     filtered = filter_table(percent, as_vector(x), terms, index)
     return GarjiFit(
         params=pd.Series(x, names),
@@ -93,6 +94,13 @@ def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, sta
         neglected=float(pdtrc(terms - 1, filtered.intensity.max())),
         filtered=filtered,
     )
+
+
+def feedback_gain(returns: ArrayLike, start: Params, terms: int) -> float:
+    """The log-likelihood that full feedback adds, climbing from the simplified model's peak nearest to `start`."""
+    percent = percent_returns(returns, MINIMUM, "GARJI")
+    x, simple, _ = _climb(percent, as_vector(start)[: len(SIMPLE)], terms, 1e-4)
+    return max(_climb(percent, as_vector(x), terms, 1e-4)[1] - simple, 0.0)
 
 
 @dataclass(frozen=True)

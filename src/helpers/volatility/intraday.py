@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import gamma, ndtr
 
+from helpers.checks import in_time_order
 from helpers.volatility.model import TRADING_DAYS
-from helpers.volatility.realized import realized_measures
+from helpers.volatility.realized import PRICES, realized_measures
 
-PRICES = ["open", "high", "low", "close"]
 MEAN_ABS_FOUR_THIRDS = 2 ** (2 / 3) * gamma(7 / 6) / gamma(1 / 2)
 JUMP_TEST_VARIANCE = np.pi**2 / 4 + np.pi - 5
 FEWEST_FOR_TEST = 10
@@ -67,8 +67,7 @@ def _as_bars(quotes: pd.DataFrame) -> pd.DataFrame:
         quotes = quotes.assign(**dict.fromkeys(PRICES, quotes["price"]))
     if missing := [name for name in ("time", *PRICES) if name not in quotes]:
         raise ValueError(f"bars need time, open, high, low and close, and ticks time and price; missing: {missing}")
-    if not quotes["time"].is_monotonic_increasing:
-        raise ValueError("the quotes must be in time order")
+    in_time_order(quotes, "the quotes")
     if bad := sum((~quotes[name].between(0, np.inf, inclusive="neither")).sum() for name in PRICES):
         raise ValueError(f"{bad} prices are missing or not positive: drop those rows first")
     return quotes if "date" in quotes else quotes.assign(date=quotes["time"].dt.normalize())

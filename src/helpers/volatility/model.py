@@ -7,6 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
+from helpers.checks import as_array, decimal_returns, decimal_vol
+
 TRADING_DAYS = 252
 PERCENT = 100.0
 
@@ -37,9 +39,7 @@ class Model(Protocol):
 
 def checked_sample(values: ArrayLike, minimum: int, model: str) -> np.ndarray:
     """`values` as a float array, refused if it is too short, has a gap or never varies."""
-    sample = np.ascontiguousarray(values, dtype=float)
-    if sample.ndim != 1:
-        raise ValueError(f"{model} takes one series, not an array of shape {sample.shape}")
+    sample = as_array(values, f"the data for {model}")
     if len(sample) < minimum:
         raise ValueError(f"{model} needs at least {minimum} observations and got {len(sample)}")
     if missing := np.count_nonzero(~np.isfinite(sample)):
@@ -51,10 +51,12 @@ def checked_sample(values: ArrayLike, minimum: int, model: str) -> np.ndarray:
 
 def percent_returns(returns: ArrayLike, minimum: int, model: str) -> np.ndarray:
     """Checked decimal returns times 100, the scale on which the optimisers work well."""
-    sample = checked_sample(returns, minimum, model)
-    if sample.std() > 0.25:
-        raise ValueError(f"{model} takes decimal returns (0.01 is 1%), but these vary by {sample.std():.2f} a day")
-    return PERCENT * sample
+    return PERCENT * daily_returns(checked_sample(returns, minimum, model))
+
+
+def daily_returns(returns: ArrayLike) -> np.ndarray:
+    """One series of decimal daily returns, oldest first, as an array."""
+    return decimal_returns(as_array(returns, "returns"))
 
 
 def horizon_vols(variances: np.ndarray, horizons: Sequence[int]) -> np.ndarray:
@@ -63,10 +65,11 @@ def horizon_vols(variances: np.ndarray, horizons: Sequence[int]) -> np.ndarray:
     return np.sqrt(np.cumsum(variances)[days - 1] / days)
 
 
-def positive(vol: np.ndarray) -> np.ndarray:
+def positive(vol: ArrayLike) -> np.ndarray:
     """`vol` with each zero, which has no logarithm, raised to the smallest positive value in it."""
+    vol = as_array(vol, "realized volatility")
     if (vol < 0).any():
         raise ValueError("a volatility is negative: this model takes realized volatilities, not returns")
     if not vol.any():
         raise ValueError("every realized volatility is zero")
-    return np.maximum(vol, vol[vol > 0].min())
+    return np.maximum(decimal_vol(vol, "realized volatility"), vol[vol > 0].min())

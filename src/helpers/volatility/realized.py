@@ -2,8 +2,12 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-DAYS_PER_YEAR = 252
+from helpers.checks import as_series, decimal_returns, in_time_order, require_columns, whole_days
+from helpers.volatility.model import TRADING_DAYS as DAYS_PER_YEAR
+
+PRICES = ["open", "high", "low", "close"]
 
 
 def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.DataFrame:
@@ -15,7 +19,8 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
     from the previous day's last close to the open, and zero where the bars' `contract` changes. A day on which the
     price never moves has zero volatility.
     """
-    date = bars["date"]
+    require_columns(bars, ["date", *PRICES], "the table of bars")
+    date = in_time_order(bars, "the bars")["date"]
     previous = bars.close.shift().where(date == date.shift(), bars.open)
     squares = pd.DataFrame(
         {"rv_returns": np.log(bars.close / previous) ** 2, "rv_range": np.log(bars.high / bars.low) ** 2 / np.log(16)}
@@ -27,12 +32,13 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
         if "contract" in bars:
             contract = days.contract.first()
             night = night.where(contract == contract.shift().fillna(contract), 0.0)
+    else:
+        decimal_returns(night, "night")
     whole = variance.add(night.reindex(variance.index) ** 2, axis=0).add_suffix("_night")
     return np.sqrt(DAYS_PER_YEAR * variance.join(whole))
 
 
-def forward_vol(daily_vol: pd.Series, horizon: int) -> pd.Series:
+def forward_vol(daily_vol: ArrayLike, horizon: int) -> pd.Series:
     """Return, for each day, the volatility over the following `horizon` rows: the root of their mean square."""
-    if horizon < 1:
-        raise ValueError(f"The horizon must be at least one day, not {horizon}.")
-    return np.sqrt((daily_vol**2).rolling(horizon).mean().clip(lower=0)).shift(-horizon)
+    daily, horizon = as_series(daily_vol, "daily_vol"), whole_days(horizon)
+    return np.sqrt((daily**2).rolling(horizon).mean().clip(lower=0)).shift(-horizon)

@@ -8,9 +8,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
+from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
+from helpers.checks import as_frame
 from helpers.volatility.arfima import Arfima
 from helpers.volatility.direct import Har, ImpliedRegression
 from helpers.volatility.garch import Garch
@@ -49,7 +51,7 @@ class RollingForecasts:
 
 
 def rolling_forecasts(
-    data: pd.Series | pd.DataFrame,
+    data: ArrayLike,
     model: str | Model,
     start: Any,
     end: Any = None,
@@ -69,9 +71,10 @@ def rolling_forecasts(
     day; fixed is expanding, but estimates only once. Parameters are estimated at every `refit`-th origin, starting
     from the previous estimate, and the forecast takes in each new day regardless.
 
-    Rows count as consecutive trading days. Missing values before the first observation are dropped, and later ones
-    are an error. A failed warm fit is tried again cold; if that fails too, the last good parameters of its block of
-    110 refits stay in use (the failed fit's own, if there are none) and `converged` is false.
+    Rows count as consecutive trading days, and an array's are dated by position. Missing values before the first
+    observation are dropped, and later ones are an error. A failed warm fit is tried again cold; if that fails too, the
+    last good parameters of its block of 110 refits stay in use (the failed fit's own, if there are none) and
+    `converged` is false.
     """
     model = _resolve(model)
     horizons = tuple(horizons)
@@ -79,22 +82,20 @@ def rolling_forecasts(
         raise ValueError(f"scheme must be rolling, expanding or fixed, not {scheme!r}")
     if not horizons or any(not isinstance(n, int | np.integer) or n < 1 for n in (window, refit, *horizons)):
         raise ValueError(f"window, refit and horizons must be positive whole numbers: {window}, {refit}, {horizons}")
-    if not (data.index.is_monotonic_increasing and data.index.is_unique):
-        raise ValueError("the dates must be in order, with none repeated")
-    complete = pd.DataFrame(data).notna().all(axis=1).to_numpy()
-    data = data.loc[np.maximum.accumulate(complete)].loc[:end]
-    values = data.to_numpy(dtype=float)
-    ends = np.arange(len(data))[data.index.slice_indexer(start)] + 1
+    table = as_frame(data, "data")
+    table = table.loc[np.maximum.accumulate(table.notna().all(axis=1).to_numpy())].loc[:end]
+    values = table.squeeze(axis=1).to_numpy()
+    ends = np.arange(len(table))[table.index.slice_indexer(start)] + 1
     if not len(ends):
         raise ValueError(f"there are no observations from {start} to {end or 'the end'}")
     begins = np.maximum((ends if scheme == "rolling" else np.full_like(ends, ends[0])) - window, 0)
     if (days := ends[0] - begins[0]) < model.minimum:
-        first = data.index[ends[0] - 1]
+        first = table.index[ends[0] - 1]
         raise ValueError(f"{model} needs a window of at least {model.minimum} days and has {days} at {first}")
     if len(gaps := begins[0] + np.nonzero(~np.isfinite(values[begins[0] :]))[0]):
-        raise ValueError(f"the value at {data.index[gaps[0]]} is missing or infinite: drop or fill it first")
+        raise ValueError(f"the value at {table.index[gaps[0]]} is missing or infinite: drop or fill it first")
 
-    origins = data.index[ends - 1].rename("origin")
+    origins = table.index[ends - 1].rename("origin")
     refit = len(ends) if scheme == "fixed" else refit
     blocks = [slice(i, i + refit * REFITS_PER_BLOCK) for i in range(0, len(ends), refit * REFITS_PER_BLOCK)]
     tasks = (delayed(_task)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from helpers.volatility.model import TRADING_DAYS, Estimate, positive
+from helpers.volatility.model import TRADING_DAYS, Estimate, daily_returns, positive
 
 
 class _NothingToFit:
@@ -28,7 +28,7 @@ class Historical(_NothingToFit):
         return self.days
 
     def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
-        return np.full(len(horizons), values[-self.days :].std(ddof=1) * np.sqrt(TRADING_DAYS))
+        return np.full(len(horizons), daily_returns(values)[-self.days :].std(ddof=1) * np.sqrt(TRADING_DAYS))
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Ewma(_NothingToFit):
 
     def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
         weights = self.decay ** np.arange(len(values))[::-1]
-        return np.full(len(horizons), np.sqrt(TRADING_DAYS * np.average(values**2, weights=weights)))
+        return np.full(len(horizons), np.sqrt(TRADING_DAYS * np.average(daily_returns(values) ** 2, weights=weights)))
 
 
 @dataclass(frozen=True)
@@ -54,4 +54,4 @@ class RandomWalk(_NothingToFit):
     minimum = 1
 
     def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
-        return np.full(len(horizons), positive(values)[values > 0][-1])
+        return np.full(len(horizons), positive(values)[np.asarray(values) > 0][-1])

@@ -14,7 +14,9 @@ JANUARY = date(2023, 1, 1), date(2023, 1, 31)
 
 
 def futures(day, product="TX"):
-    return f"{HEADER}{day},{product},202312  ,15000,15010,\r\n".encode("cp950")
+    """Rows for `day`, and for the 5th and the 18th of its month if those come before it."""
+    days = [earlier for n in ("05", "18") if (earlier := day[:8] + n) < day] + [day]
+    return (HEADER + "".join(f"{one},{product},202312  ,15000,15010,\r\n" for one in days)).encode("cp950")
 
 
 @pytest.fixture(autouse=True)
@@ -61,6 +63,14 @@ def test_twse_is_asked_from_its_first_month_at_its_pace(get, server):
     ]
     assert server.waits == [5]
     assert read("prices", done.fetched).table.close.tolist() == [6100.5, 6100.5]
+
+
+def test_a_reply_of_one_day_is_not_filed_as_the_whole_month(get, server, tmp_path, listing):
+    server.script = [futures("2023/01/03")]
+    assert list(map(str, get(*JANUARY).partial)) == ["2023-01"]
+    assert listing(tmp_path) == ["TX_2023-01.unfinished.csv"]
+    assert not get(*JANUARY).partial
+    assert listing(tmp_path) == ["TX_2023-01.csv"]
 
 
 def test_an_unfinished_month_is_fetched_again_until_it_is_over(get, server, monkeypatch, tmp_path, listing):

@@ -22,7 +22,7 @@ def invented(tmp_path, monkeypatch, server):
     for path, content in FILES.items():
         (tmp_path / "source" / path).write_bytes(content)
         lines.append(f"{path},owner/repo/commit/{path},{hashlib.sha256(content).hexdigest()}")
-    monkeypatch.setattr(fetch, "REGISTRY", tmp_path / "registry.csv")
+    monkeypatch.setattr("helpers.data.pinned.REGISTRY", tmp_path / "registry.csv")
     fetch.REGISTRY.write_text("\n".join(lines))
     server.reply = lambda request: FILES[request["path"].removeprefix("/owner/repo/commit/")]
     return tmp_path / "source"

@@ -72,7 +72,7 @@ def test_cleaning_keeps_one_root_of_an_option(parse):
         for root, row in [("SPXW", "90,C,1"), ("SPX", "90,C,2"), ("SPXW", "95,C,3")]
     )
     cleaned = clean_quotes(parse("options", text).table, pd.DatetimeIndex(["2021-03-15"]), third_wednesday=False)
-    assert cleaned.table.close.tolist() == [2, 3]
+    assert cleaned.table.close.tolist() == [2]  # the afternoon contract settles at another moment
     assert cleaned.removed["same option under a second root"] == 1
 
 

@@ -177,3 +177,9 @@ def test_archives_nest_only_so_deep(parse):
 def test_an_endless_line(parse):
     with pytest.raises(StudyError, match="line of over 4 MiB"):
         parse("prices", GOOD + "1" * 2 * files.BLOCK_BYTES)
+
+
+def test_a_long_line_is_refused_wherever_it_lies_in_a_block(tmp_path):
+    (tmp_path / "long.csv").write_text(f"date,close,note\n2020-01-02,1,{'x' * 7 * 2**20}\n2020-01-03,2,\n")
+    with pytest.raises(StudyError, match="line of over 4 MiB"):
+        read("prices", tmp_path / "long.csv")

@@ -134,10 +134,19 @@ def blocks(name: str, stream: IO[bytes], encoding: str | None) -> Iterator[bytes
             data = data.replace(b"\r", b"\n")
         end = data.rfind(b"\n") + 1 if following else len(data)
         block, rest, data = data[:end], data[end:], following
-        if len(rest) > MAX_LINE_BYTES:
+        if len(rest) > MAX_LINE_BYTES or _has_long_line(block):
             raise StudyError(f"{name}: has a line of over {MAX_LINE_BYTES // 2**20} MiB. Give a table, one row a line.")
         if block:
             yield block if decoder else _to_utf8(block)
+
+
+def _has_long_line(block: bytes) -> bool:
+    start = 0
+    while len(block) - start > MAX_LINE_BYTES:
+        if (end := block.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)) < 0:
+            return True
+        start = end + 1
+    return False
 
 
 def _wide_encoding(start: bytes) -> str | None:

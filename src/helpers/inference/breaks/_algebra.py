@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from helpers import checks
+
 COVARIANCES = ("ols", "white", "newey-west")
 # Regressors are made orthonormal first, so a sum of squares below this is rounding error whatever the data's units.
 SINGULAR = 1e-11
@@ -14,7 +16,7 @@ SINGULAR = 1e-11
 
 def checked(y: ArrayLike, X: ArrayLike) -> tuple[np.ndarray, np.ndarray, pd.Index]:
     """The target, the regressors and the observations' labels: the index of a Series, else 1 to n."""
-    target, design = np.asarray(y, dtype=float), np.asarray(X, dtype=float)
+    target, design = np.asarray(checks.in_order(y, "y"), float), np.asarray(checks.in_order(X, "X"), float)
     if target.ndim == 2 and target.shape[1] == 1:
         target = target[:, 0]
     if design.ndim == 1:

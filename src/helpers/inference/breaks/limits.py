@@ -113,7 +113,7 @@ def average_wald_pvalues(ave: float, exp: float, k: int, trim: float, seed: int 
     return float(pvalues[0]), float(pvalues[1])
 
 
-def _largest_gains(walks: np.ndarray, shortest: int, max_breaks: int) -> np.ndarray:
+def largest_gains(walks: np.ndarray, shortest: int, max_breaks: int) -> np.ndarray:
     """The most that 1 to `max_breaks` shifts in mean explain of the steps of `walks` (time, regressor, draw)."""
     n = len(walks) - 1
     best = np.full((max_breaks + 1, n + 1, walks.shape[2]), -np.inf, dtype=walks.dtype)
@@ -143,8 +143,8 @@ def several_break_draws(k: int, trim: float, max_breaks: int, seed: int, draws: 
     for _ in range(draws // 500):
         walks = np.zeros((points + 1, k, 500), dtype=np.float32)
         np.cumsum(rng.standard_normal((points, k, 500), dtype=np.float32), axis=0, out=walks[1:])
-        fine.append(_largest_gains(walks, 4 * shortest, max_breaks))
-        coarse.append(_largest_gains(walks[::4] / 2, shortest, max_breaks))
+        fine.append(largest_gains(walks, 4 * shortest, max_breaks))
+        coarse.append(largest_gains(walks[::4] / 2, shortest, max_breaks))
     lengths, coarse_lengths = (np.sqrt(np.maximum(np.hstack(gains), 0, dtype=float)) for gains in (fine, coarse))
     shortfall = (lengths - coarse_lengths).mean(axis=1, keepdims=True) * (1 - np.sqrt(points / TABLE_POINTS))
     return (lengths + shortfall) ** 2 / np.arange(1, max_breaks + 1)[:, None]

@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from ruptures import Binseg
 from ruptures.base import BaseCost
+
+from helpers import checks
 
 
 class _VarianceCost(BaseCost):
@@ -28,17 +31,19 @@ class _VarianceCost(BaseCost):
         return (end - start) * math.log((self._sums[end] - self._sums[start]) / (end - start) + 1e-9)
 
 
-def variance_regimes(returns: pd.Series, shortest: int = 63, penalty: float | None = None) -> pd.Series:
+def variance_regimes(returns: ArrayLike, shortest: int = 63, penalty: float | None = None) -> pd.Series:
     """The regime of each return, numbered from 0, by binary segmentation with every day as a candidate.
 
     The sample is cut where a change of variance raises the normal likelihood most, and each part is cut again for as
     long as twice the log-likelihood rises by more than `penalty`. The mean is the same throughout, and no regime is
     under `shortest` returns. The default penalty is BIC's price for a date and a variance, 2 log n, times
     (kurtosis - 1) / 2, the factor by which fat tails inflate the likelihood ratio. It makes no allowance for
-    volatility clustering. Cutting once at a time can miss a short regime between two that are alike. The whole sample
-    is used, so the regimes are hindsight and no forecast.
+    volatility clustering, so it finds regimes in a GARCH series that has none: they describe a history and test
+    nothing. Cutting once at a time can miss a short regime between two that are alike. The whole sample is used, so
+    the regimes are hindsight and no forecast.
     """
-    values = returns.to_numpy(dtype=float)
+    series = checks.as_series(returns, "returns")
+    values = series.to_numpy()
     n = len(values)
     if not np.isfinite(values).all():
         raise ValueError("The returns hold a missing or infinite value. Drop those rows first.")
@@ -52,4 +57,4 @@ def variance_regimes(returns: pd.Series, shortest: int = 63, penalty: float | No
     if not penalty > 0:
         raise ValueError(f"The penalty must be positive, not {penalty}.")
     ends = Binseg(custom_cost=_VarianceCost(), min_size=shortest, jump=1).fit(scaled).predict(pen=penalty)
-    return pd.Series(np.searchsorted(ends, np.arange(n), side="right"), returns.index, name="regime")
+    return pd.Series(np.searchsorted(ends, np.arange(n), side="right"), series.index, name="regime")

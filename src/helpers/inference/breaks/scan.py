@@ -32,14 +32,23 @@ class BreakScan:
 
     @property
     def pvalue(self) -> float:
-        """The asymptotic p-value of `sup`."""
+        """The asymptotic p-value of `sup`. For a robust scan it is too small: use `wild_bootstrap_pvalue`."""
         return sup_wald_pvalue(self.sup, self.k, self.trim)
 
 
-def _plain_paths(errors: np.ndarray, X: np.ndarray, positions: np.ndarray) -> np.ndarray:
-    """(RSS0 - RSS1) / (RSS1 / (n - 2k)) at each position, for each column of no-break residuals."""
+_SUMMARIES = {
+    "sup": lambda paths: paths.max(axis=0),
+    "ave": lambda paths: paths.mean(axis=0),
+    "exp": lambda paths: logsumexp(paths / 2, axis=0) - np.log(len(paths)),
+}
+
+
+def _plain_paths(
+    errors: np.ndarray, X: np.ndarray, positions: np.ndarray, design: np.ndarray | None = None
+) -> np.ndarray:
+    """(RSS0 - RSS1) / (RSS1 / (n - 2k)) at each position, for each column of residuals from `design`, or from `X`."""
     n, k = X.shape
-    gains = _algebra.split_gains(errors, X, X, positions)
+    gains = _algebra.split_gains(errors, X, X if design is None else design, positions)
     total = (errors**2).sum(axis=0)
     # A break that fits exactly leaves only rounding error, which may be negative.
     return (n - 2 * k) * gains / np.maximum(total - gains, np.finfo(float).eps * total + np.finfo(float).tiny)
@@ -91,35 +100,66 @@ def moving_chow(y: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = "ols"
         path=pd.Series(path, labels[positions - 1], name="F"),
         position=position,
         date=labels[position - 1],
-        sup=float(path.max()),
-        ave=float(path.mean()),
-        exp=float(logsumexp(path / 2) - np.log(len(path))),
+        **{name: float(summary(path)) for name, summary in _SUMMARIES.items()},
         k=k,
         trim=float(positions[0] / n),
     )
 
 
+def wild_residuals(y: np.ndarray, X: np.ndarray, draws: int, block: int, seed: int) -> np.ndarray:
+    """No-break residuals, one sample a column: first those of `y`, then `draws` more with random signs."""
+    n, basis = len(y), _algebra.orthonormal(X)
+    if draws < 1 or not 1 <= block <= n // 2:
+        raise ValueError(f"Need at least one draw and a block of 1 to {n // 2} rows, not {draws} and {block}.")
+    errors = _algebra.residuals(y, X)
+    source = errors.copy()
+    if block > 1:
+        # Signs cut every run at a block's edge, so first take out the part of a run that yesterday predicts.
+        rho = errors[1:] @ errors[:-1] / (errors @ errors)
+        errors = _algebra.residuals(np.r_[np.sqrt(1 - rho**2) * errors[0], errors[1:] - rho * errors[:-1]], X)
+        # A line leans towards each run. Each block's errors are measured from the line through the other blocks.
+        for first in range(0, n, block):
+            rows = slice(first, first + block)
+            part = basis[rows]
+            lean = np.linalg.lstsq(np.eye(X.shape[1]) - part.T @ part, part.T @ errors[rows], rcond=1e-8)[0]
+            source[rows] = errors[rows] + part @ lean
+    signs = np.random.default_rng(seed).choice([-1.0, 1.0], size=(-(-n // block), draws))
+    samples = source[:, None] * signs[np.arange(n) // block]
+    return np.column_stack([errors, samples - basis @ (basis.T @ samples)])
+
+
 def wild_bootstrap_pvalue(
-    y: ArrayLike, X: ArrayLike, trim: float = 0.15, draws: int = 999, block: int = 1, seed: int = 0
+    y: ArrayLike,
+    X: ArrayLike,
+    trim: float = 0.15,
+    draws: int = 999,
+    block: int = 1,
+    seed: int = 0,
+    statistic: str = "sup",
 ) -> float:
-    """The p-value of the plain supF among samples that have the same regressors and no break.
+    """The p-value of the plain supF, or the "ave" or "exp" `statistic`, among samples with the same `X` and no break.
 
     Each of the `draws` samples gives the no-break residuals random signs, so every observation keeps its own variance
     (the fixed-regressor bootstrap of Hansen 2000, with signs for his normal multipliers). `block` neighbours share a
-    sign, which also keeps serial correlation over shorter spans. The least possible p-value is 1 / (draws + 1).
+    sign, which also keeps serial correlation over shorter spans; the residuals are then cleared of their first
+    autocorrelation. With about ten blocks the test is cautious. The least possible p-value is 1 / (draws + 1).
     """
+    if statistic not in _SUMMARIES:
+        raise ValueError(f"statistic must be one of {list(_SUMMARIES)}, not {statistic!r}.")
     target, design, _ = _algebra.checked(y, X)
-    n = len(target)
-    if draws < 1 or not 1 <= block <= n // 2:
-        raise ValueError(f"Need at least one draw and a block of 1 to {n // 2} rows, not {draws} and {block}.")
-    positions = _candidates(design, trim)
-    basis = _algebra.orthonormal(design)
-    errors = _algebra.residuals(target, design)[:, None]
-    observed = _plain_paths(errors, design, positions).max()
-    signs = np.random.default_rng(seed).choice([-1.0, 1.0], size=(-(-n // block), draws))
-    as_large = 0
-    for first in range(0, draws, 250):  # in batches, to bound memory on long samples
-        samples = errors * signs[np.arange(n) // block, first : first + 250]
-        peaks = _plain_paths(samples - basis @ (basis.T @ samples), design, positions).max(axis=0)
-        as_large += int((peaks >= observed * (1 - 1e-9)).sum())  # equal signs give back the sample itself: a tie
-    return (1 + as_large) / (1 + draws)
+    errors = wild_residuals(target, design, draws, block, seed)
+    values = wild_statistics(errors, design, design, _candidates(design, trim), statistic)
+    return float(share_as_large(values[0], values))
+
+
+def wild_statistics(
+    errors: np.ndarray, X: np.ndarray, design: np.ndarray, positions: np.ndarray, statistic: str = "sup"
+) -> np.ndarray:
+    """A summary of the plain path for each column of `wild_residuals`, in batches to bound memory on long samples."""
+    batches = np.array_split(errors, 1 + errors.size // 300_000, axis=1)
+    return np.hstack([_SUMMARIES[statistic](_plain_paths(batch, X, positions, design)) for batch in batches])
+
+
+def share_as_large(observed: ArrayLike, values: np.ndarray) -> np.ndarray:
+    """The share of `values` along their last axis that reach `observed`. Equal signs give back the sample: a tie."""
+    return (values >= np.asarray(observed)[..., None] * (1 - 1e-9)).mean(axis=-1)

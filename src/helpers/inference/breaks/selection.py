@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from helpers.inference.breaks import _algebra
-from helpers.inference.breaks.limits import several_break_draws, sup_wald_pvalue
+from helpers.inference.breaks.limits import largest_gains, several_break_draws, sup_wald_pvalue
 from helpers.inference.breaks.partition import Partitions
+from helpers.inference.breaks.scan import share_as_large, wild_residuals, wild_statistics
+
+GRID = 60  # about as many dates as the bootstrap of supF(m) searches
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,15 @@ class BreakTests:
     chosen: dict[str, int]
 
 
-def _one_more(fit: Partitions, breaks: list[int], cov: str, lags: int) -> tuple[float, float]:
-    """The largest statistic for a further break within one segment, and its p-value."""
-    statistics, trims = [], []
+def _wild(y: np.ndarray, design: np.ndarray, lags: int, draws: int, seed: int) -> np.ndarray:
+    # Thirty signs are enough, so a long sample can afford blocks that keep longer runs.
+    block = min(max(lags, len(y) // 30), len(y) // 2) if lags else 1
+    return wild_residuals(y, design, draws, block, seed)
+
+
+def _one_more(fit: Partitions, breaks: list[int], cov: str, lags: int, draws: int, seed: int) -> tuple[float, float]:
+    """The largest statistic for a further break within one segment, and its p-value: asymptotic if `draws` is 0."""
+    statistics, trims, wild = [], [], []
     for start, end in pairwise([0, *breaks, len(fit.y)]):
         positions = np.arange(fit.shortest, end - start - fit.shortest + 1)
         if len(positions):
@@ -37,23 +46,53 @@ def _one_more(fit: Partitions, breaks: list[int], cov: str, lags: int) -> tuple[
             gains = _algebra.split_gains(_algebra.residuals(y, design)[:, None], X, design, positions)
             statistics.append(float(_algebra.change_wald(y, X, fixed, [int(positions[gains.argmax()])], cov, lags)))
             trims.append(fit.shortest / (end - start))
+            if draws:
+                wild.append(wild_statistics(_wild(y, design, lags, draws, seed + start), X, design, positions))
     if not statistics:
         return np.nan, np.nan
+    if draws:
+        peaks = np.max(wild, axis=0)
+        return max(statistics), float(share_as_large(peaks[0], peaks))
     pvalue = 0.0
     for trim in trims:  # segments are independent in the limit
         pvalue += (1 - pvalue) * sup_wald_pvalue(max(statistics), fit.X.shape[1], trim)
     return max(statistics), pvalue
 
 
-def break_tests(fit: Partitions, cov: str = "ols", lags: int = 0, size: float = 0.05, seed: int = 0) -> BreakTests:
+def _wild_several(fit: Partitions, lags: int, draws: int, seed: int) -> np.ndarray:
+    """The score form of supF(1), supF(2) and so on in rows: for the sample in the first column, then for each draw."""
+    n, most = len(fit.y), len(fit.breaks) - 1
+    errors = _wild(fit.y, np.hstack([fit.fixed, fit.X]), lags, draws, seed)
+    shortest = min(fit.shortest, -(-GRID * fit.shortest // n))
+    points = n * shortest // fit.shortest
+    edges, errors = np.arange(points) * n // points, errors / np.linalg.norm(errors, axis=0)
+    steps = np.stack([np.add.reduceat(x[:, None] * errors, edges) for x in _algebra.orthonormal(fit.X).T], axis=1)
+    walks = np.pad(steps.cumsum(axis=0), [(1, 0), (0, 0), (0, 0)])
+    return largest_gains(walks, shortest, most) / np.arange(1, most + 1)[:, None]
+
+
+def break_tests(
+    fit: Partitions,
+    cov: str = "ols",
+    lags: int = 0,
+    size: float = 0.05,
+    seed: int = 0,
+    bootstrap: bool | None = None,
+    draws: int = 1999,
+) -> BreakTests:
     """Bai and Perron's (1998) tests at the given `size`, for the result of `bai_perron`.
 
     supF(m) is the Wald statistic at the m least-squares dates, divided by m as in their tables. UDmax is the largest
-    of them, and WDmax the largest after scaling each to the critical value of supF(1). Critical values and p-values
-    come from 10,000 seeded draws of the limit. `cov` and `lags` are as in `moving_chow`; BIC and LWZ ignore them.
+    of them, and WDmax the largest after scaling each to the large-sample critical value of supF(1). `cov` and `lags`
+    are as in `moving_chow`; BIC and LWZ ignore them. The sequential rule adds a break for as long as the test of one
+    more rejects. That test keeps the same shortest segment.
 
-    The sequential rule adds a break for as long as the test of one more rejects. That test keeps the same shortest
-    segment, so its p-value uses each segment's own trimming, where their tables use the whole sample's for all.
+    Without `bootstrap`, critical values and p-values come from the limit: 10,000 seeded draws of it, and for one more
+    break each segment's own trimming, where their tables use the whole sample's for all.
+
+    Robust statistics exceed that limit far too often, so for them `bootstrap` is the default. Each p-value is then that
+    of the plain statistic among `draws` samples as in `wild_bootstrap_pvalue`, with blocks of at least `lags` rows.
+    Each critical value is scaled to the statistic shown, which exceeds it when the bootstrap rejects.
     """
     n, k = fit.X.shape
     _algebra.check_covariance(cov, lags, n)
@@ -61,22 +100,27 @@ def break_tests(fit: Partitions, cov: str = "ols", lags: int = 0, size: float = 
         raise ValueError(f"size is a probability of at least 0.001, such as 0.05, not {size}.")
     counts = pd.RangeIndex(len(fit.rss), name="breaks")
     sup_f = np.array([_algebra.change_wald(fit.y, fit.X, fit.fixed, fit.breaks[m], cov, lags) / m for m in counts[1:]])
-    draws = several_break_draws(k, fit.shortest / n, len(sup_f), seed)
+    limit = several_break_draws(k, fit.shortest / n, len(sup_f), seed)
+    critical = np.quantile(limit, 1 - size, axis=1)
 
-    def against(statistics: np.ndarray, null: np.ndarray) -> np.ndarray:
-        pvalues = (1 + (null >= statistics[:, None]).sum(axis=1)) / (1 + null.shape[1])
-        return np.column_stack([statistics, np.quantile(null, 1 - size, axis=1), pvalues])
+    def with_maxima(by_count: np.ndarray) -> np.ndarray:
+        return np.vstack([by_count, by_count.max(axis=0), (by_count * critical[0] / critical[:, None]).max(axis=0)])
 
-    tests = pd.DataFrame(against(sup_f, draws), counts[1:], ["sup_f", "sup_f_critical", "sup_f_p"])
-    tests[["next_f", "next_p"]] = [_one_more(fit, breaks, cov, lags) for breaks in fit.breaks[:-1]]
-    critical = tests.sup_f_critical.to_numpy()
-    weights = np.array([np.ones(len(sup_f)), critical[0] / critical])
-    overall = against((weights * sup_f).max(axis=1), (weights[:, :, None] * draws).max(axis=1))
+    if bootstrap is None:
+        bootstrap = cov != "ols"
+    # In both cases the first column is the sample's own.
+    values = with_maxima(_wild_several(fit, lags, draws, seed) if bootstrap else np.column_stack([sup_f, limit]))
+    shown = with_maxima(sup_f[:, None])[:, 0]
+    lines = np.quantile(values[:, 1:], 1 - size, axis=1) * (shown / values[:, 0] if bootstrap else 1)
+    results = np.column_stack([shown, lines, share_as_large(values[:, 0], values)])
+    tests, overall = pd.DataFrame(results[:-2], counts[1:], ["sup_f", "sup_f_critical", "sup_f_p"]), results[-2:]
+    more = [_one_more(fit, breaks, cov, lags, draws if bootstrap else 0, seed) for breaks in fit.breaks[:-1]]
+    tests[["next_f", "next_p"]] = more
     return BreakTests(
         table=pd.DataFrame({"rss": fit.rss, "bic": fit.bic, "lwz": fit.lwz}, counts).join(tests),
         overall=pd.DataFrame(overall, ["UDmax", "WDmax"], ["statistic", "critical", "p"]),
         chosen={
-            "sequential": int((tests.next_p < size).cumprod().sum()),
+            "sequential": int((tests.next_p <= size).cumprod().sum()),
             "BIC": int(fit.bic.argmin()),
             "LWZ": int(fit.lwz.argmin()),
         },
