@@ -20,10 +20,10 @@ export VOLSTUDY_FROM := $(value FROM)
 .NOTPARALLEL:
 
 all: $(call needs,core) ## run the notebooks that are out of date [MARKET=name|file.toml] [OUT=folder] [ARGS="--set seed=1"]
-	@$(PY) -m helpers run --market "$$VOLSTUDY_MARKET" --out "$$VOLSTUDY_OUT" $(ARGS)
+	@$(PY) -m volstudy run --market "$$VOLSTUDY_MARKET" --out "$$VOLSTUDY_OUT" $(ARGS)
 
 data: $(call needs,core) ## fetch the Taiwan files and verify them [FROM=folder copies them instead]
-	@$(PY) -m helpers data $(if $(value FROM),--from "$$VOLSTUDY_FROM")
+	@$(PY) -m volstudy data $(if $(value FROM),--from "$$VOLSTUDY_FROM")
 
 test: $(call needs,test) ## run the tests [ARGS="-m 'not slow'"]
 	$(PY) -m pytest $(ARGS)

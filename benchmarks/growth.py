@@ -15,12 +15,12 @@ import pyarrow
 from benchmarks import reading
 from benchmarks.common import Line, timed
 from helpers import options, risk, trading, volatility
-from helpers.data.cleaning import clean_bars
-from helpers.data.contracts import option_chains
-from helpers.data.reader import ReadOptions, empty_table, read
 from helpers.inference.breaks import moving_chow
-from helpers.simulate.forecasting import simulate_long_memory
-from helpers.simulate.risk import GARCH_TERMS, garch_market
+from volstudy.data.cleaning import clean_bars
+from volstudy.data.contracts import option_chains
+from volstudy.data.reader import ReadOptions, empty_table, read
+from volstudy.simulate.forecasting import simulate_long_memory
+from volstudy.simulate.risk import GARCH_TERMS, garch_market
 
 JUMPY = {"mu": 0.03, "omega": 0.01, "alpha": 0.05, "beta": 0.9, "lambda0": 0.02, "rho": 0.9, "gamma": 0.3}
 JUMPY |= {"theta": -1.0, "delta": 1.0}

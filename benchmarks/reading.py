@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import Line, timed
-from helpers.data.cleaning import clean_quotes
-from helpers.data.reader import ReadOptions, read
+from volstudy.data.cleaning import clean_quotes
+from volstudy.data.reader import ReadOptions, read
 
 OPTION_HEADER = (
     "交易日期,契約,到期月份(週別),履約價,買賣權,開盤價,最高價,最低價,收盤價,成交量,結算價,未沖銷契約數,"

@@ -14,8 +14,8 @@ import psutil
 
 from benchmarks.common import Line, timed
 from benchmarks.forecasting import yardstick
-from helpers import paths
-from helpers.data.market import default_market
+from volstudy import paths
+from volstudy.data.market import default_market
 
 MOST_BYTES = 2e9
 

@@ -53,7 +53,7 @@ def real_data():
 @pytest.fixture(scope="session")
 def taiwan_home(real_data, tmp_path_factory):
     """A project folder with the Taiwan files in place."""
-    from helpers.data.fetch import fetch_taiwan
+    from volstudy.data.fetch import fetch_taiwan
 
     home = tmp_path_factory.mktemp("home")
     fetch_taiwan(home / "data" / "raw" / "taiwan", real_data / "taiwan")
@@ -61,7 +61,7 @@ def taiwan_home(real_data, tmp_path_factory):
 
 
 def run_study(market, home):
-    from helpers.run.runner import run
+    from volstudy.run.runner import run
 
     with chdir(home):
         return Run(run(market=market))

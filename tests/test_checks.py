@@ -6,7 +6,7 @@ import pytest
 
 from helpers import checks, risk
 from helpers import volatility as vol
-from helpers.simulate.risk import garch_market
+from volstudy.simulate.risk import garch_market
 
 DAYS = garch_market(300, nu=5, seed=0).set_axis(pd.bdate_range("2020-01-01", periods=300))
 R, V = DAYS.ret, DAYS.vol

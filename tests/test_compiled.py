@@ -2,7 +2,7 @@ import pytest
 from numba.core import caching
 
 from helpers.compiled import compiled
-from helpers.paths import PACKAGE
+from volstudy.paths import PACKAGE
 
 
 @pytest.fixture

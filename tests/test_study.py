@@ -6,16 +6,16 @@ import pandas as pd
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 
-from helpers import cache, fingerprint
-from helpers.errors import StudyError
-from helpers.study import Study
 from helpers.volatility.realized import forward_vol
+from volstudy.errors import StudyError
+from volstudy.run import cache, fingerprint
+from volstudy.study import Study
 
 
 @pytest.fixture
 def study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("helpers.study.use_workers", lambda *_: None)
+    monkeypatch.setattr("volstudy.study.use_workers", lambda *_: None)
     return Study()
 
 

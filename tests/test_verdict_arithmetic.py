@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from helpers.inference import lan_table
-from helpers.inference.eurodollar import lan_figures
 from helpers.options import black_price
-from helpers.trading import spa_pvalue, strategy_table
+from helpers.theses.lan.figures import lan_figures
+from helpers.theses.lan.tables import lan_table
+from helpers.theses.straddles import strategy_table
+from helpers.trading import spa_pvalue
 
 
 def test_the_theses_tables_price_over_calendar_days():

@@ -8,11 +8,11 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
-from helpers import paths
-from helpers.errors import StudyError
-from helpers.results import write
-from helpers.run.runner import run
 from tools.reference import reference
+from volstudy import paths
+from volstudy.errors import StudyError
+from volstudy.run.results import write
+from volstudy.run.runner import run
 
 FIGURES = ("scorecard", "straddle_waterfall")
 FINDINGS = re.compile(r"(?<=<!-- findings: written by make publish -->\n).*?(?=<!-- end of findings -->)", re.DOTALL)

@@ -4,7 +4,7 @@ import inspect
 from importlib import import_module
 from typing import Any
 
-from helpers.study import Study
+from volstudy.study import Study
 
 PACKAGES = ("options", "volatility", "inference", "inference.breaks", "trading", "risk", "report")
 MODULES = ("data.reader", "data.cleaning", "data.contracts", "data.cme", "options.hjm", "options.hjm_lattice")

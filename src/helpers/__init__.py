@@ -1,6 +1,11 @@
-"""Helpers that keep the volatility notebooks short.
+"""The course's methods, as pure functions on arrays and pandas objects.
 
-The method packages (`options`, `volatility`, `inference`, `trading`, `risk`, `simulate`) are pure functions on arrays
-and pandas objects. `data` turns files into tables, `report` turns tables into output, and `study` joins a market to its
-results folder.
+`options`, `volatility`, `inference`, `trading` and `risk` hold the sound methods, and `theses` each thesis's own
+variants. The tool that feeds and runs the notebooks is the `volstudy` package.
 """
+
+import sys
+
+from helpers.moved import OldPaths
+
+sys.meta_path.insert(0, OldPaths())

@@ -1,8 +1,6 @@
-"""`python -m helpers` is the `volstudy` command."""
+"""`python -m helpers` is an earlier name of the `volstudy` command."""
 
-import sys
-
-from helpers.cli import main
+import runpy
 
 if __name__ == "__main__":
-    sys.exit(main())
+    runpy.run_module("volstudy", run_name="__main__")

@@ -126,11 +126,11 @@ def not_negative(**named: ArrayLike) -> list[Array]:
     return arrays
 
 
-def whole_days(days: float, name: str = "horizon") -> int:
+def whole_days(horizon: float, name: str = "horizon") -> int:
     """A horizon or a window as a whole, positive number of days."""
-    if not (days >= 1 and days % 1 == 0):
-        raise ValueError(f"{name} must be a whole number of days, at least 1; got {days}")
-    return int(days)
+    if not (horizon >= 1 and horizon % 1 == 0):
+        raise ValueError(f"{name} must be a whole number of days, at least 1; got {horizon}")
+    return int(horizon)
 
 
 def require_columns(table: pd.DataFrame, columns: list[str], name: str = "the option table") -> None:

@@ -2,12 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.data.calendar import days_left, taifex_calendar
-from helpers.data.cleaning import clean_bars, clean_prices, clean_quotes, daily_rates
-from helpers.data.contracts import futures_behind, near_month, option_chains
-from helpers.data.reader import empty_table
-from helpers.errors import StudyError
 from helpers.volatility.realized import forward_vol, realized_measures
+from volstudy.data.calendar import days_left, taifex_calendar
+from volstudy.data.cleaning import clean_bars, clean_prices, clean_quotes, daily_rates
+from volstudy.data.contracts import futures_behind, near_month, option_chains
+from volstudy.data.reader import empty_table
+from volstudy.errors import StudyError
 
 DAYS = pd.bdate_range("2008-10-01", "2009-01-30").as_unit("us")
 

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers import paths
-from helpers.data.cme import last_trading_day, read_bills, read_panel
-from helpers.errors import StudyError
 from helpers.inference import monthly_sample
-from helpers.options.eurodollar import daily_series, expiry_vols, with_rates
-from helpers.run.execute import execute
-from helpers.simulate.eurodollar import simulate_eurodollar
+from helpers.theses.lan.series import daily_series, expiry_vols, with_rates
+from volstudy import paths
+from volstudy.data.cme import last_trading_day, read_bills, read_panel
+from volstudy.errors import StudyError
+from volstudy.run.execute import execute
+from volstudy.simulate.eurodollar import simulate_eurodollar
 
 REPORT = """\
          FINAL PRE-CLEARING PRICES AS OF 06/01/05 06:00 PM (CST)

@@ -3,10 +3,10 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from helpers.data.market import load_market
-from helpers.data.sources import read_market
-from helpers.data.windows import sample_windows
-from helpers.errors import StudyError
+from volstudy.data.market import load_market
+from volstudy.data.sources import read_market
+from volstudy.data.windows import sample_windows
+from volstudy.errors import StudyError
 
 FILES = '[files]\nprices = "p.csv"\n'
 

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.inference import forecast_regressions, lan_table, regress
-from helpers.report.plots.information import shape_lan_table, shape_regressions
+from helpers.inference import forecast_regressions, regress
+from helpers.theses.lan.tables import lan_table
+from volstudy.report.plots.information import shape_lan_table, shape_regressions
 
 
 @pytest.fixture

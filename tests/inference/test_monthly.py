@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from helpers.inference import lan_summary, lan_table, monthly_sample
+from helpers.inference import monthly_sample
+from helpers.theses.lan.tables import lan_summary, lan_table
 
 DAYS = pd.bdate_range("2020-01-01", "2020-07-15")
 VOL = pd.Series(np.random.default_rng(0).uniform(0.1, 0.3, len(DAYS)), DAYS)

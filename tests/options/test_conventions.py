@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.data.cleaning import clean_quotes
-from helpers.data.contracts import option_chains
-from helpers.data.reader import ReadOptions, empty_table, read
 from helpers.options import at_the_money, black_price, check_forwards, implied_vol, model_free_index
 from helpers.trading import Book, Costs, select_straddles, straddle_quotes
+from volstudy.data.cleaning import clean_quotes
+from volstudy.data.contracts import option_chains
+from volstudy.data.reader import ReadOptions, empty_table, read
 
 
 def listing(day, expiry, years, spot=100.0, strikes=range(40, 200), **columns):

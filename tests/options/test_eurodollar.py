@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from helpers.inference import monthly_sample
-from helpers.options.eurodollar import constant_maturity_future, daily_series, expiry_vols, with_rates
 from helpers.options.hjm import deposit_growth
 from helpers.options.hjm_lattice import american_price
+from helpers.theses.lan.series import constant_maturity_future, daily_series, expiry_vols, with_rates
 
 DAY = pd.Timestamp("2005-06-01")
 AS_PRICE = deposit_growth(95.0) / 0.95

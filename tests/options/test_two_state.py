@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from helpers.options import implied_vol, model_free_variance
-from helpers.report.plots.implied import plot_smile
-from helpers.simulate.implied import YEARS, two_state_chain, two_state_vol
+from volstudy.report.plots.implied import plot_smile
+from volstudy.simulate.implied import YEARS, two_state_chain, two_state_vol
 
 STRIKES = np.arange(30, 250, 0.1)
 

@@ -14,7 +14,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from helpers import paths
+from volstudy import paths
 
 ROOT = paths.shipped(".")
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

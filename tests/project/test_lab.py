@@ -8,7 +8,7 @@ import time
 
 import pytest
 
-from helpers.cli import main
+from volstudy.cli import main
 
 pytestmark = pytest.mark.slow
 PATIENCE = 300_000

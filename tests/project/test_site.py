@@ -6,7 +6,7 @@ from urllib.request import url2pathname
 
 import pytest
 
-from helpers import paths
+from volstudy import paths
 
 pytestmark = pytest.mark.slow
 NOTEBOOKS = [path.stem for path in paths.notebook_paths()]

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.errors import StudyError
-from helpers.report.claims import judge
+from volstudy.errors import StudyError
+from volstudy.report.claims import judge
 
 NAN = np.nan
 

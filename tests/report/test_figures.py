@@ -2,7 +2,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from PIL import Image
 
-from helpers.report.figures import _in_few_colours, as_pdf, render
+from volstudy.report.figures import _in_few_colours, as_pdf, render
 
 
 def test_the_label_the_legend_and_the_axes_stay_apart_in_both_files():

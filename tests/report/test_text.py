@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from nbconvert.filters import markdown2html
 
-from helpers.export import as_csv
-from helpers.report import listed, p_words, percent_axis, plain, significance, tables
+from volstudy.report import listed, p_words, percent_axis, plain, significance, tables
+from volstudy.report.export import as_csv
 
 HOSTILE = "<script>x</script> *a* [b](c) $1$ `d`"
 

@@ -5,7 +5,7 @@ from arch.data import sp500
 from scipy import stats
 
 from helpers.risk import backtest, exact_kupiec_p, quantile_loss, shortfall_test, traffic_light
-from helpers.simulate.risk import false_alarm_rates, worst_zone_chances
+from volstudy.simulate.risk import false_alarm_rates, worst_zone_chances
 
 # Tail probability, days, breaches, then Kupiec's statistic and p-value, the independence statistic, and the conditional
 # coverage statistic and p-value, from VaRTest in rugarch 1.5.6 on R 4.2.2.

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from helpers import risk
-from helpers.simulate.risk import garch_market
+from volstudy.simulate.risk import garch_market
 
 ROOT, Z = np.sqrt(252), stats.norm.ppf(0.95)
 VARIANTS = ["published", "sound"]

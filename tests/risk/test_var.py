@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from helpers import risk
-from helpers.simulate.risk import GARCH_TERMS, garch_market
+from volstudy.simulate.risk import GARCH_TERMS, garch_market
 
 ROOT = np.sqrt(252)
 

@@ -8,7 +8,7 @@ import pytest
 
 FIRST = """
 import pandas as pd
-from helpers.data.sources import read_market
+from volstudy.data.sources import read_market
 close = read_market(study.market, "prices").table.close
 study.save("level", pd.DataFrame({"value": [scale * close.iloc[-1]]}))
 """
@@ -33,7 +33,7 @@ class Project:
         new = nbformat.v4.new_code_cell
         cells = [
             new(f'market = ""\nout = ""\n{parameters}', metadata={"tags": ["parameters"]}),
-            new("from helpers.study import Study\nstudy = Study(market, out)"),
+            new("from volstudy.study import Study\nstudy = Study(market, out)"),
             new(code),
         ]
         # The kernel's name is foreign on purpose: a run must use its own environment's.
@@ -42,7 +42,7 @@ class Project:
         nbformat.write(notebook, self.folder / "notebooks" / f"{name}.ipynb")
 
     def start(self, *args):
-        command = [sys.executable, "-m", "helpers", "run", "--market", "toy.toml", *args]
+        command = [sys.executable, "-m", "volstudy", "run", "--market", "toy.toml", *args]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8"}
         return subprocess.Popen(command, cwd=self.folder, start_new_session=True, **pipes)
 

@@ -17,7 +17,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(sp500, tmp_path)
         distributed.Client(cluster) as client,
     ):
         pids = client.run(os.getpid)
-        command = [sys.executable, "-m", "helpers", "run", "05", "06", "--scheduler", cluster.scheduler_address]
+        command = [sys.executable, "-m", "volstudy", "run", "05", "06", "--scheduler", cluster.scheduler_address]
         run = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         try:
             while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from helpers import results
-from helpers.errors import StudyError
-from helpers.fingerprint import checksum
+from volstudy.errors import StudyError
+from volstudy.run import results
+from volstudy.run.fingerprint import checksum
 
 
 @pytest.mark.slow

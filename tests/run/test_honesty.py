@@ -8,10 +8,10 @@ import pytest
 from filelock import FileLock
 from IPython.core.interactiveshell import InteractiveShell
 
-from helpers import paths
-from helpers.data.market import load_market
-from helpers.data.replication import PARAMETERS, market_differences
-from helpers.run.notebooks import study_notebooks
+from volstudy import paths
+from volstudy.data.market import load_market
+from volstudy.data.replication import PARAMETERS, market_differences
+from volstudy.run.notebooks import study_notebooks
 
 
 def test_the_shipped_parameters_are_the_stated_ones():
@@ -53,7 +53,7 @@ def shell(monkeypatch):
         InteractiveShell.clear_instance()
         monkeypatch.chdir(folder)
         shell = InteractiveShell.instance()
-        shell.run_cell(f"import pandas as pd\nfrom helpers.study import Study\n{code}").raise_error()
+        shell.run_cell(f"import pandas as pd\nfrom volstudy.study import Study\n{code}").raise_error()
         return shell
 
     yield opened

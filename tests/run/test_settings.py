@@ -1,10 +1,10 @@
 import nbformat
 import pytest
 
-from helpers.cli import main
-from helpers.errors import StudyError
-from helpers.run.notebooks import read_notebook
-from helpers.run.settings import parse_settings
+from volstudy.cli import main
+from volstudy.errors import StudyError
+from volstudy.run.notebooks import read_notebook
+from volstudy.run.settings import parse_settings
 
 PARAMETERS = """\
 window = 1000  # days (at least 250)

@@ -3,7 +3,8 @@ import shutil
 
 import pytest
 
-from helpers import fingerprint, paths
+from volstudy import paths
+from volstudy.run import fingerprint
 
 pytestmark = pytest.mark.slow
 

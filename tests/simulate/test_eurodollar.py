@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from helpers.inference import monthly_sample, regress
-from helpers.options.eurodollar import daily_series, with_rates
 from helpers.options.hjm import TICK
-from helpers.simulate.eurodollar import RATIOS, _slopes, recovery_trials, simulate_eurodollar
+from helpers.theses.lan.series import daily_series, with_rates
+from volstudy.simulate.eurodollar import RATIOS, _slopes, recovery_trials, simulate_eurodollar
 
 
 @pytest.fixture(scope="module")

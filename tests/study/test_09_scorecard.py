@@ -7,8 +7,8 @@ import nbformat
 import pandas as pd
 import pytest
 
-from helpers import paths
-from helpers.report.claims import published_claims
+from volstudy import paths
+from volstudy.report.claims import published_claims
 
 REPLICATIONS = {"reproduced", "reproduced but an artefact", "not reproduced"}
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from arch.data import sp500 as index
 
-from helpers import paths
-from helpers.run.runner import run
-from helpers.simulate.chains import model_chains
+from volstudy import paths
+from volstudy.run.runner import run
+from volstudy.simulate.chains import model_chains
 
 pytestmark = pytest.mark.slow
 REPLICATIONS = {"reproduced", "reproduced but an artefact", "not reproduced"}

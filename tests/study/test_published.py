@@ -7,7 +7,7 @@ import pytest
 from tools.publish import FINDINGS, findings, published
 from tools.reference import reference
 
-from helpers import paths
+from volstudy import paths
 
 NOTEBOOKS = paths.notebook_paths()
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e[-+]\d+)?")

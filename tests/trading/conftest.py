@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.simulate.trading import lognormal_chains
+from volstudy.simulate.trading import lognormal_chains
 
 DAYS = pd.bdate_range("2021-03-08", periods=8)
 MARCH, APRIL = DAYS[6], pd.Timestamp("2021-04-21")

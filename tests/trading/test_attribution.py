@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from helpers.options import black_price
-from helpers.simulate.trading import lognormal_chains
 from helpers.trading import Book, Costs, attribute_profit, select_straddles, straddle_quotes
+from volstudy.simulate.trading import lognormal_chains
 
 
 def one_day(side=1, strike=5000.0, move=0.0, days=0.0, vol_change=0.0):

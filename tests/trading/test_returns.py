@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.simulate.trading import lognormal_chains
-from helpers.trading import model_price, performance, select_straddles, straddle_quotes, straddle_returns, trade_signal
+from helpers.theses.straddles import performance
+from helpers.trading import model_price, select_straddles, straddle_quotes, straddle_returns, trade_signal
+from volstudy.simulate.trading import lognormal_chains
 
 # The prices that Chen (2005) prints in table 11; the exits are invented.
 DATES = pd.to_datetime(["2003-07-11", "2003-07-14", "2003-07-15"])

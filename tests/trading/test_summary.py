@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.trading import Book, Costs, account_summary, drawdown, select_straddles, straddle_quotes, strategy_table
+from helpers.theses.straddles import strategy_table
+from helpers.trading import Book, Costs, account_summary, drawdown, select_straddles, straddle_quotes
 
 
 @pytest.fixture

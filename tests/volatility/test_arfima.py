@@ -8,16 +8,16 @@ from scipy.special import binom
 from statsmodels.datasets import nile
 from statsmodels.tsa.arima_process import arma_acovf
 
-from helpers.simulate.forecasting import simulate_long_memory
+from helpers.theses.tseng import last_residual_d
 from helpers.volatility import (
     Arfima,
     arfima_autocovariance,
     fit_arfima,
     fractional_weights,
-    last_residual_d,
     local_whittle,
     rolling_forecasts,
 )
+from volstudy.simulate.forecasting import simulate_long_memory
 
 # Exact maximum likelihood by a separate Cholesky implementation on scipy 1.17.1: series, p, q, estimates, loglik.
 EXACT = [

@@ -3,7 +3,8 @@ import pytest
 from arch import arch_model
 from scipy.signal import lfilter
 
-from helpers.volatility import fit_arma_garch, fit_garch, garch_fit, news_impact, persistence, rolling_forecasts
+from helpers.theses.chen import fit_arma_garch
+from helpers.volatility import fit_garch, garch_fit, news_impact, persistence, rolling_forecasts
 from helpers.volatility.garch import Garch
 
 # rugarch 1.5.6 on R 4.2.2, all 5,030 returns in percent: parameters under arch's names, and the next day's variance.

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from helpers.simulate.forecasting import simulate_ticks
 from helpers.volatility import intraday_measures, volatility_signature
+from volstudy.simulate.forecasting import simulate_ticks
 
 
 def ticks_of(prices, start="2020-01-02 09:01"):

@@ -2,8 +2,9 @@
 
 from helpers.inference.breaks import bai_perron, sup_wald_pvalue
 from helpers.inference.comparison import LossDifference, diebold_mariano, forecast_losses, model_confidence_set
-from helpers.inference.monthly import lan_summary, lan_table, monthly_sample
+from helpers.inference.monthly import monthly_sample
 from helpers.inference.regression import Regression, WaldTest, forecast_regressions, regress
+from helpers.moved import moved_names
 
 __all__ = [
     "LossDifference",
@@ -13,10 +14,11 @@ __all__ = [
     "diebold_mariano",
     "forecast_losses",
     "forecast_regressions",
-    "lan_summary",
-    "lan_table",
     "model_confidence_set",
     "monthly_sample",
     "regress",
     "sup_wald_pvalue",
 ]
+
+
+__getattr__ = moved_names(__name__)

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from helpers.checks import HIGHEST_RATE as HIGHEST_RATE
 from helpers.checks import Array, decimal_rate, decimal_vol, not_negative
-
-checked_rate = decimal_rate  # its name in earlier releases
+from helpers.moved import moved_names
 
 
 @dataclass(frozen=True)
@@ -115,3 +113,6 @@ def _standardised(distance: Array, spread: Array) -> Array:
     """`distance / spread`, with its limit where the spread is zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(distance == 0, 0.0, distance / spread)
+
+
+__getattr__ = moved_names(__name__)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from helpers.checks import as_array, whole_days
-from helpers.risk.checks import matched, tail_probability
+from helpers.risk.inputs import matched, tail_probability
 
 DQ_LAGS = 4
 

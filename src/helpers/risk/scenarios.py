@@ -9,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from helpers.checks import as_series, whole_days
-from helpers.risk.checks import checked_returns
-from helpers.risk.var import BLOCK, daily_sd, over_horizon
-from helpers.volatility.model import PERCENT
+from helpers.risk.inputs import checked_returns
+from helpers.risk.var import BLOCK, daily_limit, daily_sd, over_horizon, within_limit
+from helpers.units import PERCENT
 
 
 def past_windows(series: ArrayLike, window: int) -> pd.DataFrame:
@@ -92,3 +92,13 @@ def _shocks(returns: ArrayLike, vol: ArrayLike, window: int) -> tuple[pd.DataFra
     if shocks.empty:
         raise ValueError(f"vol must cover {window + 1} consecutive days of the returns, and does not")
     return shocks, daily[shocks.index]
+
+
+def rescaled_scenarios(past: ArrayLike, vol: ArrayLike, limit: ArrayLike = np.inf) -> pd.DataFrame:
+    """Each origin's window of returns, stretched until its volatility is that origin's `vol`.
+
+    No scenario moves the price by more than the share `limit`.
+    """
+    windows = pd.DataFrame(past)
+    stretched = windows.mul(daily_sd(vol, windows.index) / windows.to_numpy().std(axis=1, ddof=1), axis=0)
+    return np.minimum(-within_limit(-stretched, limit), np.log1p(daily_limit(limit, windows.index))[:, None])

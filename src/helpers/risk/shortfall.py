@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from helpers.risk.checks import matched
+from helpers.risk.inputs import matched
 
 # Fewer breaches than this leave the bootstrap of their mean almost nothing to resample.
 MIN_SHORTFALLS = 5

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from helpers.checks import as_series, decimal_vol, not_negative, on_dates, whole_days
-from helpers.risk.checks import tail_probability
-from helpers.volatility.model import TRADING_DAYS
+from helpers.risk.inputs import tail_probability
+from helpers.units import TRADING_DAYS
 
 # Scenarios are held and sorted about this many at a time, so that memory does not grow with the history.
 BLOCK = 1_000_000

@@ -1,13 +1,14 @@
 """Trading straddles on volatility forecasts: selection, signals, returns, the ledger and their robustness."""
 
+from helpers.moved import moved_names
 from helpers.trading.attribution import attribute_profit
 from helpers.trading.ledger import Book, Costs, Ledger
 from helpers.trading.quotes import select_straddles, straddle_quotes
-from helpers.trading.returns import performance, straddle_returns
+from helpers.trading.returns import straddle_returns
 from helpers.trading.robustness import mean_intervals, spa_pvalue
 from helpers.trading.signals import model_price, trade_signal
 from helpers.trading.specification import specification_curve
-from helpers.trading.summary import account_summary, drawdown, strategy_table
+from helpers.trading.summary import account_summary, drawdown
 
 __all__ = [
     "Book",
@@ -18,12 +19,13 @@ __all__ = [
     "drawdown",
     "mean_intervals",
     "model_price",
-    "performance",
     "select_straddles",
     "spa_pvalue",
     "specification_curve",
     "straddle_quotes",
     "straddle_returns",
-    "strategy_table",
     "trade_signal",
 ]
+
+
+__getattr__ = moved_names(__name__)

@@ -9,7 +9,8 @@ import pandas as pd
 from helpers.checks import in_order, require_columns
 from helpers.trading.quotes import continues
 from helpers.trading.returns import tax_rates
-from helpers.trading.signals import TRADING_DAYS, sides, signal_on
+from helpers.trading.signals import sides, signal_on
+from helpers.units import TRADING_DAYS
 
 Signals = TypeVar("Signals", pd.Series, pd.DataFrame)
 _KEY = ["date", "expiry", "strike"]

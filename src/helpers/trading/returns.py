@@ -1,10 +1,12 @@
-"""The theses' return formulas and their table of performance."""
+"""A straddle's return over one day, held or spliced."""
 
 import numpy as np
 import pandas as pd
 
-from helpers.checks import as_frame, decimal_rate, in_order
-from helpers.trading.signals import TRADING_DAYS, sides, signal_on
+from helpers.checks import decimal_rate, in_order
+from helpers.moved import moved_names
+from helpers.trading.signals import sides, signal_on
+from helpers.units import TRADING_DAYS
 
 
 def straddle_returns(
@@ -41,25 +43,4 @@ def tax_rates(tax: float | pd.Series, dates: pd.Index) -> np.ndarray:
     return rates
 
 
-def performance(returns: pd.DataFrame, rate: float = 0.0) -> pd.DataFrame:
-    """The theses' statistics, one row for each column of daily `returns`; missing days are left out.
-
-    `t` is the mean over its plain standard error. `var` is the 5% quantile, negative for a loss, as the theses print
-    it. `sharpe` is daily: the mean less one day of the annual `rate`, over the standard deviation.
-    """
-    returns = as_frame(returns, "returns").dropna(axis=1, how="all")
-    mean, deviation = returns.mean(), returns.std()
-    return pd.DataFrame(
-        {
-            "days": returns.count(),
-            "mean": mean,
-            "deviation": deviation,
-            "t": mean / returns.sem(),
-            "best": returns.max(),
-            "best_date": returns.idxmax(),
-            "worst": returns.min(),
-            "worst_date": returns.idxmin(),
-            "var": returns.quantile(0.05),
-            "sharpe": (mean - rate / TRADING_DAYS) / deviation,
-        }
-    )
+__getattr__ = moved_names(__name__)

@@ -5,8 +5,8 @@ import pandas as pd
 
 from helpers.checks import as_series, decimal_vol, in_order
 from helpers.options import black_price
+from helpers.units import TRADING_DAYS
 
-TRADING_DAYS = 252
 DAY_COUNTS = ("calendar", "trading", "life")
 
 

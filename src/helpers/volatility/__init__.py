@@ -1,18 +1,19 @@
 """Measures of volatility, models that forecast it, and the one rolling loop."""
 
+from helpers.moved import moved_names
 from helpers.volatility.arfima import Arfima, ArfimaFit, fit_arfima
+from helpers.volatility.averages import Ewma
 from helpers.volatility.diagnostics import autocorrelation_p, feedback_test
-from helpers.volatility.direct import ImpliedRegression
 from helpers.volatility.garch import news_impact, persistence
-from helpers.volatility.garch_fit import fit_arma_garch, fit_garch
+from helpers.volatility.garch_fit import fit_garch
 from helpers.volatility.garji import garji_loglik, simulate_garji
 from helpers.volatility.garji_fit import Garji, GarjiFit, fit_garji
+from helpers.volatility.har import ImpliedRegression
 from helpers.volatility.intraday import intraday_measures, volatility_signature
-from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights, last_residual_d, local_whittle
+from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights, local_whittle
 from helpers.volatility.model import Estimate, Model
 from helpers.volatility.realized import forward_vol, realized_measures
 from helpers.volatility.rolling import RollingForecasts, rolling_forecasts
-from helpers.volatility.simple import Ewma
 
 __all__ = [
     "Arfima",
@@ -28,14 +29,12 @@ __all__ = [
     "autocorrelation_p",
     "feedback_test",
     "fit_arfima",
-    "fit_arma_garch",
     "fit_garch",
     "fit_garji",
     "forward_vol",
     "fractional_weights",
     "garji_loglik",
     "intraday_measures",
-    "last_residual_d",
     "local_whittle",
     "news_impact",
     "persistence",
@@ -44,3 +43,6 @@ __all__ = [
     "simulate_garji",
     "volatility_signature",
 ]
+
+
+__getattr__ = moved_names(__name__)

@@ -11,8 +11,9 @@ from arch.univariate import StudentsT
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+from helpers.units import PERCENT, TRADING_DAYS
 from helpers.volatility.garch_fit import MINIMUM, StableEgarch, cold_fit, family, warm_fit
-from helpers.volatility.model import PERCENT, TRADING_DAYS, Estimate, daily_returns, horizon_vols, percent_returns
+from helpers.volatility.model import Estimate, daily_returns, horizon_vols, percent_returns
 
 MEAN_ABS_NORMAL = np.sqrt(2 / np.pi)
 

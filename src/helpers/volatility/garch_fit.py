@@ -1,20 +1,18 @@
-"""Fitting the GARCH family with `arch`: from cold, with a mean that has memory, and from yesterday's estimate.
+"""Fitting the GARCH family with `arch`: from cold, and from yesterday's estimate.
 
 Functions take decimal log returns. Parameters and likelihoods are those of percent returns, under `arch`'s names.
 """
 
 import warnings
-from functools import cache
 from typing import Any
 
 import numpy as np
-from arch.univariate import EGARCH, GARCH, LS, ConstantMean, Normal, StudentsT
+from arch.univariate import EGARCH, GARCH, ConstantMean, Normal, StudentsT
 from arch.univariate.base import ARCHModel, ARCHModelResult
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
-from scipy.optimize import minimize_scalar
-from scipy.signal import lfilter
 
+from helpers.moved import moved_names
 from helpers.volatility.climb import box_limits, climb
 from helpers.volatility.model import percent_returns
 
@@ -55,34 +53,6 @@ def fit_garch(returns: ArrayLike, model: str = "garch") -> ARCHModelResult:
     return result
 
 
-def fit_arma_garch(returns: ArrayLike, model: str) -> tuple[ARCHModelResult, float]:
-    """As `fit_garch`, with the mean r = c + ar r[-1] + ma e[-1] + e. Returns the fit and `ma`.
-
-    `arch` has no moving-average term. For a given one the mean is a regression on filtered series, whose coefficients
-    c and ar `arch` calls x0 and x1, so we search over `ma`. The fit's standard errors take `ma` as known.
-    """
-    percent = percent_returns(returns, MINIMUM, model)
-    process, asymmetric, law = family(model)
-    series = np.column_stack([percent, np.ones_like(percent), np.append(percent.mean(), percent[:-1])])
-
-    @cache
-    def given(ma: float) -> ARCHModelResult:
-        filtered = lfilter([1], [1, ma], series, axis=0)
-        parts = {"volatility": process(1, asymmetric, 1), "distribution": law()}
-        return _fit(LS(filtered[:, 0], filtered[:, 1:], constant=False, rescale=False, **parts))
-
-    def depth(ma: float) -> float:
-        return 1e12 if given(ma).convergence_flag else -given(ma).loglikelihood
-
-    # The two terms nearly cancel in returns, which leaves a long ridge with several peaks.
-    near = min((-0.8, -0.4, 0.0, 0.4, 0.8), key=depth)
-    found = minimize_scalar(depth, bounds=np.clip([near - 0.3, near + 0.3], -0.95, 0.95), options={"xatol": 0.05})
-    ma = min(near, float(found.x), key=depth)
-    if given(ma).convergence_flag:
-        raise ValueError(f"{model} with an ARMA(1, 1) mean did not converge for any moving-average term")
-    return given(ma), ma
-
-
 def family(model: str) -> tuple[Any, int, Any]:
     """A model's row of `FAMILY`."""
     if model not in FAMILY:
@@ -95,7 +65,8 @@ def _specify(percent: np.ndarray, model: str) -> ConstantMean:
     return ConstantMean(percent, volatility=process(1, asymmetric, 1), distribution=law(), rescale=False)
 
 
-def _fit(model: ARCHModel, **options: Any) -> ARCHModelResult:
+def quiet_fit(model: ARCHModel, **options: Any) -> ARCHModelResult:
+    """`model.fit` with no output and no warnings."""
     # Success is read from the result's flag; trial points far from the maximum may overflow harmlessly.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
@@ -105,13 +76,13 @@ def _fit(model: ARCHModel, **options: Any) -> ARCHModelResult:
 def cold_fit(percent: np.ndarray, name: str) -> tuple[ARCHModelResult, bool]:
     """The fit from `arch`'s own start, or else from a neutral one, and whether that second try was needed."""
     model = _specify(percent, name)
-    result = _fit(model)
+    result = quiet_fit(model)
     if result.convergence_flag == 0:
         return result, False
     level = np.log(percent.var()) if isinstance(model.volatility, EGARCH) else percent.var()
     neutral = {"mu": percent.mean(), "omega": 0.05 * level, "alpha[1]": 0.05, "gamma[1]": 0.0, "beta[1]": 0.9, "nu": 8}
     start = np.array([neutral[term] for term in result.params.index])
-    return _fit(model, starting_values=start, options={"maxiter": 500}), True
+    return quiet_fit(model, starting_values=start, options={"maxiter": 500}), True
 
 
 def warm_fit(percent: np.ndarray, name: str, previous: np.ndarray) -> ARCHModelResult | None:
@@ -146,5 +117,8 @@ def warm_fit(percent: np.ndarray, name: str, previous: np.ndarray) -> ARCHModelR
         return None
     # `arch` searches a grid for starting values even when it is given some, which costs a third of a fit.
     process.starting_values = lambda resids: start[1:split]  # type: ignore[method-assign]
-    result = _fit(model, starting_values=start, tol=1e-3)
+    result = quiet_fit(model, starting_values=start, tol=1e-3)
     return result if result.convergence_flag == 0 and result.loglikelihood > height - 1e-3 else None
+
+
+__getattr__ = moved_names(__name__)

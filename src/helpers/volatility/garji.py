@@ -18,8 +18,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.checks import whole_days
+from helpers.units import PERCENT, TRADING_DAYS
 from helpers.volatility.garji_filter import run_filter, run_paths
-from helpers.volatility.model import PERCENT, TRADING_DAYS, checked_sample, horizon_vols
+from helpers.volatility.model import checked_sample, horizon_vols
 
 SIMPLE = ("mu", "omega", "alpha", "beta", "lambda0", "rho", "gamma", "theta", "delta")
 FULL = (*SIMPLE, "alpha_j", "alpha_a", "alpha_aj")

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import gamma, ndtr
 
 from helpers.checks import in_time_order
-from helpers.volatility.model import TRADING_DAYS
+from helpers.units import TRADING_DAYS
 from helpers.volatility.realized import PRICES, realized_measures
 
 MEAN_ABS_FOUR_THIRDS = 2 ** (2 / 3) * gamma(7 / 6) / gamma(1 / 2)

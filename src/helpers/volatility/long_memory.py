@@ -1,4 +1,4 @@
-"""The arithmetic of long memory: fractional differences, autocovariances, and two estimators of d without a model.
+"""The arithmetic of long memory: fractional differences, autocovariances, and an estimator of d without a model.
 
 The process is (1 - ar(L)) (1 - L)^d (y - mean) = (1 + ma(L)) e, with statsmodels' signs.
 """
@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 from scipy.signal import fftconvolve, lfilter
 from scipy.special import gamma
 
+from helpers.moved import moved_names
 from helpers.volatility.model import checked_sample
 
 NO_TERMS = ()
@@ -52,21 +53,4 @@ def local_whittle(y: ArrayLike, power: float = 0.65) -> tuple[float, float]:
     return float(minimize_scalar(misfit, bounds=(-0.5, 1), method="bounded").x), 0.5 / m**0.5
 
 
-def last_residual_d(y: ArrayLike) -> float:
-    """The d in [-1, 1] that makes the LAST residual smallest, as the program in Tseng's (2005) appendix does.
-
-    This is the published variant, kept for comparison: one equation decides it, so more data do not improve it.
-    The mean is removed, as in equation 22. Like that program, the search goes downhill from 0.4 until it meets a
-    zero or a local minimum.
-    """
-    sample = checked_sample(y, 50, "the last-residual estimator")
-    grid = np.linspace(-1, 1, 2001)
-    weight, residual = np.ones_like(grid), np.zeros_like(grid)
-    for k, value in enumerate((sample - sample.mean())[::-1]):
-        residual += weight * value
-        weight *= (k - grid) / (k + 1)
-    size, at = np.append(np.abs(residual), np.inf), int(np.abs(grid - 0.4).argmin())
-    step = 1 if size[at + 1] < size[at] else -1
-    while size[at + step] < size[at]:  # the last entry stops the walk at either end
-        at += step
-    return float(grid[at])
+__getattr__ = moved_names(__name__)

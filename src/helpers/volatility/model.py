@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from helpers.checks import as_array, decimal_returns, decimal_vol
-
-TRADING_DAYS = 252
-PERCENT = 100.0
+from helpers.units import PERCENT
+from helpers.units import TRADING_DAYS as TRADING_DAYS
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.checks import as_series, decimal_returns, in_time_order, require_columns, whole_days
-from helpers.volatility.model import TRADING_DAYS as DAYS_PER_YEAR
+from helpers.moved import moved_names
+from helpers.units import TRADING_DAYS
 
 PRICES = ["open", "high", "low", "close"]
 
@@ -35,10 +36,13 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
     else:
         decimal_returns(night, "night")
     whole = variance.add(night.reindex(variance.index) ** 2, axis=0).add_suffix("_night")
-    return np.sqrt(DAYS_PER_YEAR * variance.join(whole))
+    return np.sqrt(TRADING_DAYS * variance.join(whole))
 
 
 def forward_vol(daily_vol: ArrayLike, horizon: int) -> pd.Series:
     """Return, for each day, the volatility over the following `horizon` rows: the root of their mean square."""
     daily, horizon = as_series(daily_vol, "daily_vol"), whole_days(horizon)
     return np.sqrt((daily**2).rolling(horizon).mean().clip(lower=0)).shift(-horizon)
+
+
+__getattr__ = moved_names(__name__)

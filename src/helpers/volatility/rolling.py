@@ -14,12 +14,12 @@ from tqdm.auto import tqdm
 
 from helpers.checks import as_frame
 from helpers.volatility.arfima import Arfima
-from helpers.volatility.direct import Har, ImpliedRegression
+from helpers.volatility.averages import Ewma, Historical, RandomWalk
 from helpers.volatility.garch import Garch
 from helpers.volatility.garch_fit import FAMILY
 from helpers.volatility.garji_fit import Garji
+from helpers.volatility.har import Har, ImpliedRegression
 from helpers.volatility.model import Estimate, Model
-from helpers.volatility.simple import Ewma, Historical, RandomWalk
 
 MODELS: dict[str, Model] = {
     "hv": Historical(),

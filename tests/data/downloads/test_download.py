@@ -3,11 +3,11 @@ from datetime import date
 
 import pytest
 
-from helpers.cli import main
-from helpers.data import download as module
-from helpers.data.download import download
-from helpers.data.reader import read
-from helpers.errors import StudyError
+from volstudy.cli import main
+from volstudy.data import download as module
+from volstudy.data.download import download
+from volstudy.data.reader import read
+from volstudy.errors import StudyError
 
 HEADER = "交易日期,契約,到期月份(週別),收盤價,結算價\r\n"
 JANUARY = date(2023, 1, 1), date(2023, 1, 31)
@@ -100,7 +100,7 @@ def test_an_unfinished_month_is_fetched_again_until_it_is_over(get, server, monk
     ],
 )
 def test_a_bad_reply_is_retried_never_saved_and_resumed_from(get, server, tmp_path, listing, bad, message):
-    server.script = [bad, futures("2023/01/10"), bad, bad, bad, bad]
+    server.script = [bad, futures("2023/01/31"), bad, bad, bad, bad]
     with pytest.raises(StudyError, match=f"TX 2023-02: no good reply.*{message}.*resume"):
         get(date(2023, 1, 1), date(2023, 2, 28))
     assert server.waits == [6, 2, 6, 18, 54]

@@ -5,11 +5,10 @@ import shutil
 
 import pytest
 
-from helpers.cli import main
-from helpers.data import fetch
-from helpers.data.fetch import fetch_taiwan, pinned_files
-from helpers.data.market import default_market
-from helpers.errors import StudyError
+from volstudy.cli import main
+from volstudy.data.fetch import fetch_taiwan, pinned_files
+from volstudy.data.market import default_market
+from volstudy.errors import StudyError
 
 FILES = {"options/2001.zip": b"options", "VIX.csv": b"vix", "TAIEX.csv": b"index"}
 
@@ -22,8 +21,8 @@ def invented(tmp_path, monkeypatch, server):
     for path, content in FILES.items():
         (tmp_path / "source" / path).write_bytes(content)
         lines.append(f"{path},owner/repo/commit/{path},{hashlib.sha256(content).hexdigest()}")
-    monkeypatch.setattr("helpers.data.pinned.REGISTRY", tmp_path / "registry.csv")
-    fetch.REGISTRY.write_text("\n".join(lines))
+    monkeypatch.setattr("volstudy.data.pinned.REGISTRY", tmp_path / "registry.csv")
+    (tmp_path / "registry.csv").write_text("\n".join(lines))
     server.reply = lambda request: FILES[request["path"].removeprefix("/owner/repo/commit/")]
     return tmp_path / "source"
 

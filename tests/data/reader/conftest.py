@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from helpers.data.reader import ReadOptions, read
+from volstudy.data.reader import ReadOptions, read
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import sys
 import pandas as pd
 import pytest
 
-from helpers.cli import main
-from helpers.commands import read as command
-from helpers.data.cleaning import clean_quotes
+from volstudy.cli import main
+from volstudy.commands import read as command
+from volstudy.data.cleaning import clean_quotes
 
 
 def test_the_table_goes_to_stdout_and_the_counts_to_stderr(write, capsys, monkeypatch, tmp_path):
@@ -59,7 +59,7 @@ def test_a_fault_names_the_flag_that_mends_it(write, capsys, text, flag):
 
 def test_a_files_text_stays_text_in_utf8_whatever_the_console(write):
     path = write("date,product,contract,close\n2021-03-15,+臺指(1)\x1b[2J,@A1,1\n")
-    script = "from helpers.cli import main; main()"
+    script = "from volstudy.cli import main; main()"
     env = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run([sys.executable, "-c", script, "read", "futures", path], capture_output=True, env=env)
     assert done.stdout.decode().split("\n")[1] == "2021-03-15,'+臺指(1)[2J,'@A1,,day,,,,1.0,,,,,"

@@ -7,8 +7,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from helpers.data.reader import NoRowsError, ReadOptions, files, read
-from helpers.errors import StudyError
+from volstudy.data.reader import NoRowsError, ReadOptions, files, read
+from volstudy.errors import StudyError
 
 GOOD = "date,close\n2021-03-15,11\n"
 CHAIN = "date,expiry,strike,type,close\n2021-03-15,"

@@ -9,8 +9,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from helpers.data.reader import KINDS, empty_table, files, read
-from helpers.errors import StudyError
+from volstudy.data.reader import KINDS, empty_table, files, read
+from volstudy.errors import StudyError
 
 NAMES = {
     "date": ["date", "Trade Date", "交易日期"],

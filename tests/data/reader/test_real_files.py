@@ -6,8 +6,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from helpers.data.reader import ReadOptions, empty_table, read
-from helpers.errors import StudyError
+from volstudy.data.reader import ReadOptions, empty_table, read
+from volstudy.errors import StudyError
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from scipy import stats
 
 from helpers.inference import regress
 from helpers.inference.breaks import sup_wald_critical, wild_bootstrap_pvalue
-from helpers.simulate.breaks import no_break_tests, persistent_regressors, true_null_walds
+from volstudy.simulate.breaks import no_break_tests, persistent_regressors, true_null_walds
 
 
 def test_regressors_have_the_stated_moments():

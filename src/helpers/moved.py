@@ -1,0 +1,72 @@
+"""Where the names of earlier releases are now. Every old import path works through these two tables."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+# A module, with all below it.
+MODULES = {
+    **{f"helpers.{name}": f"volstudy.{name}" for name in ("cli", "commands", "data", "errors", "paths")},
+    **{f"helpers.{name}": f"volstudy.{name}" for name in ("report", "run", "simulate", "study")},
+    **{f"helpers.{name}": f"volstudy.run.{name}" for name in ("cache", "fingerprint", "needs", "results")},
+    "helpers.export": "volstudy.report.export",
+    "helpers.inference.eurodollar": "helpers.theses.lan.figures",
+    "helpers.options.eurodollar": "helpers.theses.lan.series",
+    "helpers.risk.checks": "helpers.risk.inputs",
+    "helpers.risk.thesis": "helpers.theses.var",
+    "helpers.volatility.direct": "helpers.volatility.har",
+    "helpers.volatility.simple": "helpers.volatility.averages",
+}
+# Names that left a module: the module that has them now, and those that had them, by their present names.
+NAMES = [
+    ("FORMS lan_summary lan_table", "helpers.theses.lan.tables", "helpers.inference helpers.inference.monthly"),
+    ("last_residual_d", "helpers.theses.tseng", "helpers.volatility helpers.volatility.long_memory"),
+    ("fit_arma_garch", "helpers.theses.chen", "helpers.volatility helpers.volatility.garch_fit"),
+    ("performance", "helpers.theses.straddles", "helpers.trading helpers.trading.returns"),
+    ("strategy_table", "helpers.theses.straddles", "helpers.trading helpers.trading.summary"),
+    ("HORIZONS LEVELS MODEL adjusted_returns thesis_vars", "helpers.theses.var", "helpers.risk"),
+    ("score_grid", "helpers.theses.var", "helpers.risk helpers.risk.tables"),
+    ("HIGHEST_RATE checked_rate=decimal_rate", "helpers.checks", "helpers.options.black"),
+    ("check_horizon=whole_days", "helpers.checks", "helpers.risk.inputs"),
+    ("DAYS_PER_YEAR=TRADING_DAYS", "helpers.units", "helpers.volatility.realized"),
+    ("REGISTRY", "volstudy.data.pinned", "volstudy.data.fetch"),
+]
+
+
+def new_name(module: str) -> str:
+    """The present name of a module, which is its own unless it has moved."""
+    old = next((old for old in MODULES if f"{module}.".startswith(f"{old}.")), None)
+    return MODULES[old] + module.removeprefix(old) if old else module
+
+
+def names_that_left(module: str) -> dict[str, tuple[str, str]]:
+    """Each name that `module` once had, with its present module and name."""
+    rows = [(name, home) for names, home, olds in NAMES if module in olds.split() for name in names.split()]
+    return {name.split("=")[0]: (home, name.split("=")[-1]) for name, home in rows}
+
+
+def moved_names(module: str) -> Callable[[str], Any]:
+    """A `__getattr__` for `module`, which finds the names that have left it."""
+    left = names_that_left(module)
+    getattr(sys.modules[module], "__all__", []).extend(left)
+
+    def find(name: str) -> Any:
+        if name not in left:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(left[name][0]), left[name][1])
+
+    return find
+
+
+class OldPaths(MetaPathFinder, Loader):
+    """Answers the import of a moved module with the module itself, so that both names are one object."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if new_name(name) != name else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(new_name(module.__name__))

@@ -1,0 +1,25 @@
+"""`volstudy run`."""
+
+from argparse import ArgumentParser, Namespace
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("numbers", nargs="*", metavar="NN", help="notebooks to run, with those that they need (default: all)")
+    add("--market", default="", metavar="NAME|FILE.toml", help="default: taiwan if its files are in place, else sp500")
+    add("--out", default="", metavar="DIR", help="the results folder (default: results/<market>)")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change a parameter in every notebook that has it, or as NN.NAME=VALUE in one; may be repeated",
+    )
+    add("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    add("--scheduler", metavar="ADDRESS", help="send rolling fits and bootstraps to this Dask scheduler")
+
+
+def main(args: Namespace) -> None:
+    from volstudy.run.runner import run
+
+    run(args.numbers, args.market, args.out, args.set, args.jobs, args.scheduler)

@@ -1,0 +1,166 @@
+"""Canonical tables to clean ones, with a count of the rows that each rule removes or mends."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.checks import in_order
+from volstudy.data.calendar import AFTERNOON_ROOT, MONTHLY_CODE, TERMS, taifex_calendar, with_terms
+from volstudy.data.contracts import without_zero_prices
+from volstudy.data.reader import Reading
+from volstudy.errors import StudyError
+
+OHLC = ["open", "high", "low", "close"]
+RANGE = ["high", "low"]
+FARTHEST_TICK = 0.25  # a bar's open, high or low this far from its close is a placeholder, not a price
+
+
+@dataclass(frozen=True)
+class Cleaned:
+    """A clean table, and how many rows each rule removed from it or mended in it."""
+
+    table: pd.DataFrame
+    removed: dict[str, int] = field(default_factory=dict)
+    mended: dict[str, int] = field(default_factory=dict)
+
+
+def _apply(table: pd.DataFrame, rules: dict[str, Any]) -> tuple[pd.DataFrame, dict[str, int]]:
+    """Remove the rows that fail a rule, and count each under the first rule that it fails."""
+    keep, removed = np.ones(len(table), dtype=bool), {}
+    for reason, fails in rules.items():
+        hit = keep & np.asarray(fails, dtype=bool)
+        removed[reason] = int(hit.sum())
+        keep &= ~hit
+    return table[keep].reset_index(drop=True), removed
+
+
+def _mend_range(bars: pd.DataFrame) -> tuple[pd.DataFrame, int]:
+    """Widen each high and low to hold the open and close, and count the bars that changed."""
+    ends = bars[["open", "close"]]
+    high, low = np.maximum(bars.high, ends.max(axis=1)), np.minimum(bars.low, ends.min(axis=1))
+    return bars.assign(high=high, low=low), int(((high > bars.high) | (low < bars.low)).sum())
+
+
+def clean_prices(prices: pd.DataFrame) -> Cleaned:
+    """Return daily bars by date, with the log return `ret`. Their dates are the market's trading days."""
+    table, removed = _apply(prices, {"no closing price": ~(prices.close > 0)})
+    table, widened = _mend_range(in_order(table.set_index("date")[OHLC], "prices"))
+    table["ret"] = np.log(table.close).diff()
+    return Cleaned(table, removed, {"open or close outside the range": widened})
+
+
+def clean_quotes(quotes: pd.DataFrame, days: pd.DatetimeIndex, third_wednesday: bool, morning: bool = False) -> Cleaned:
+    """Return the day-session futures or option rows that have a price, each with its expiry and `contract_terms`.
+
+    With `third_wednesday`, as on TAIFEX, only monthly contracts stay and their codes give the expiries. Otherwise the
+    file must give them. A crossed quote, with its bid above its ask, is blanked, and so is a price of zero.
+    `morning` says that third-Friday options settle at the open, as Cboe's on an index do.
+    """
+    quotes = without_zero_prices(quotes.drop(columns=TERMS, errors="ignore").reset_index(drop=True))
+    # Contract codes are few, so each is examined once.
+    which, codes = pd.factorize(quotes.contract, use_na_sentinel=False)
+    codes = pd.Index(codes).astype("str").fillna("")
+    spread, monthly = codes.str.contains("/"), codes.str.fullmatch(MONTHLY_CODE)
+    weekly = codes.str.fullmatch(r"\d{6}[WF]\d") & third_wednesday
+    expiry = quotes.expiry
+    if third_wednesday:
+        by_code = taifex_calendar(codes[monthly], days).set_index("contract").expiry.reindex(codes)
+        expiry = expiry.fillna(pd.Series(by_code.to_numpy()[which], index=quotes.index))
+    undated = expiry.isna().to_numpy() & ~(spread | weekly)[which]
+    if undated.any():
+        raise StudyError(
+            f'Contract {codes[which[undated][0]]!r} has no expiry date. For TAIFEX files set rules = "taifex" in the '
+            "market file; for others, name the expiry column under [read.options] or [read.futures]."
+        )
+    crossed = quotes.bid > quotes.ask
+    table = quotes.assign(expiry=expiry, bid=quotes.bid.mask(crossed), ask=quotes.ask.mask(crossed), crossed=crossed)
+    table = with_terms(table, days, third_wednesday, morning)
+    rules = {
+        "night session": table.session == "night",
+        "calendar spread": spread[which],
+        "weekly contract": weekly[which],
+        "not a trading day of the index": ~table.date.isin(days),
+        "after the last trading day": table.date > table.last_day,
+        "no price of any kind": table.settlement.isna() & table.close.isna() & table.bid.isna() & table.ask.isna(),
+    }
+    if "strike" in table and not third_wednesday and len(codes) > 1:
+        # SPXW settles hours after the SPX of the same day, so none of its strikes may join that chain.
+        afternoon = codes.str.fullmatch(AFTERNOON_ROOT)[which]
+        twin = afternoon & table.settles.isin(table.settles[~afternoon].unique())
+        option = ["date", "product", "session", "expiry", "strike", "right"]
+        repeated = table[~twin].duplicated(option).reindex(table.index, fill_value=True)
+        rules["same option under a second root"] = repeated & table.expiry.notna()
+    table, removed = _apply(table, rules)
+    table = table.astype({"weekly": bool})
+    return Cleaned(table, removed, {"bid above ask": int(table.pop("crossed").sum())})
+
+
+def clean_bars(bars: pd.DataFrame, days: pd.DatetimeIndex, session: tuple[time, time] | None = None) -> Cleaned:
+    """Return the day session's intraday bars of each day's busiest contract, with placeholders mended.
+
+    A missing or absurd open becomes the previous bar's close (in a day's first bar, its own), and a high or low becomes
+    the more extreme of the open and close. Bars that give only closes keep no range. Ticks become five-minute bars.
+    """
+    table = bars.assign(date=bars.time.dt.normalize(), contract=bars.contract.astype("str").fillna(""))
+    clock = table.time - table.date
+    opens, closes = (pd.Timedelta(str(edge)) for edge in session or (time.min, time.max))
+    rules = {
+        "outside the day session": (table.session == "night") | (clock < opens) | (clock > closes),
+        "calendar spread": table.contract.str.contains("/"),
+        "not a trading day of the index": ~table.date.isin(days),
+        "no closing price": ~(table.close > 0),
+        "placeholder for a whole bar": _absurd(table)[RANGE].all(axis=1) & table[RANGE].notna().any(axis=1),
+    }
+    table, removed = _apply(table, rules)
+    traded = table.volume.fillna(1).groupby([table.date, table.contract]).sum().sort_values(kind="stable")
+    busiest = traded.reset_index().groupby("date").contract.last()
+    table, others = _apply(table, {"not the day's busiest contract": table.contract != table.date.map(busiest)})
+    if len(table) and (table.high == table.low).all():
+        ticks = len(table)
+        groups = table.groupby([table.time.dt.ceil("5min"), "date", "contract"])
+        table = groups.agg({"open": "first", "high": "max", "low": "min", "close": "last"}).reset_index()
+        others["merged into five-minute bars"] = ticks - len(table)
+    absurd, given = _absurd(table), [name for name in OHLC[:3] if table[name].notna().any()]
+    table[OHLC[:3]] = table[OHLC[:3]].mask(absurd)
+    table["open"] = table.open.fillna(table.groupby("date").close.shift()).fillna(table.close)
+    ends = table[["open", "close"]]
+    if set(RANGE) <= set(given):
+        table = table.fillna({"high": ends.max(axis=1), "low": ends.min(axis=1)})
+    table, widened = _mend_range(table)
+    mended = {
+        "placeholder for a price": int(absurd[given].any(axis=1).sum()),
+        "open or close outside the range": widened,
+    }
+    return Cleaned(table[["time", "date", "contract", *OHLC]], removed | others, mended)
+
+
+def _absurd(bars: pd.DataFrame) -> pd.DataFrame:
+    """Whether each open, high and low is missing or too far from the close to be a price."""
+    return ~(bars[OHLC[:3]].div(bars.close, axis=0) - 1).abs().le(FARTHEST_TICK)
+
+
+def daily_rates(rates: pd.DataFrame, days: pd.DatetimeIndex, fallback: float) -> pd.DataFrame:
+    """Return the latest known rate on each trading day, and `fallback` before the first.
+
+    A monthly figure is dated on the month's first day but known only at its end, so it applies from the next month.
+    """
+    known = rates.dropna(subset="rate").set_index("date").rate
+    if len(known) > 1 and known.index.is_month_start.all():
+        known.index += pd.offsets.MonthBegin()
+    return known.reindex(days, method="ffill").fillna(fallback).to_frame()
+
+
+def row_account(readings: Mapping[str, Reading], cleaned: Mapping[str, Cleaned]) -> pd.DataFrame:
+    """Return, with a column for each kind of file, the rows read, removed for each reason, kept and mended."""
+    read, removed, kept, mended = {}, {}, {}, {}
+    for kind, reading in readings.items():
+        clean, counts = cleaned.get(kind, Cleaned(reading.table)), Counter(reading.counts)
+        read[kind], kept[kind] = {"Rows read": counts.pop("rows read")}, {"Rows kept": len(clean.table)}
+        removed[kind] = {f"Removed: {reason}": n for reason, n in (counts + Counter(clean.removed)).items()}
+        mended[kind] = {f"Kept but mended: {reason}": n for reason, n in clean.mended.items() if n}
+    return pd.concat([pd.DataFrame(part, dtype=float) for part in (read, removed, kept, mended)])

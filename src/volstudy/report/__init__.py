@@ -1,0 +1,19 @@
+"""What a notebook shows: one plot theme, computed sentences, tables and claims."""
+
+from volstudy.report.sentences import listed, p_words, plain, say, significance
+from volstudy.report.theme import COLORS, LABELS, PALETTE, mark_events, percent_axis
+from volstudy.report.widgets import slider
+
+__all__ = [
+    "COLORS",
+    "LABELS",
+    "PALETTE",
+    "listed",
+    "mark_events",
+    "p_words",
+    "percent_axis",
+    "plain",
+    "say",
+    "significance",
+    "slider",
+]

@@ -1,0 +1,80 @@
+"""The theses' published claims, and the verdict that our results give on each."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from volstudy import paths
+from volstudy.errors import StudyError
+
+REPRODUCED, ARTEFACT = "reproduced", "reproduced but an artefact"
+FAILED, UNTESTABLE = "not reproduced", "not testable"
+CARRIES, CARRIES_AS_PUBLISHED = "carries over", "carries over only by the thesis's method"
+DOES_NOT_CARRY, NO_VERDICT = "does not carry over", "no verdict"
+
+
+def published_claims() -> pd.DataFrame:
+    """Return every row of `data/published/`, by id, with the name of the notebook that tests it."""
+    files = sorted(paths.resource("data/published").glob("*.csv"))
+    tables = [pd.read_csv(file, dtype="str").fillna("").assign(notebook=file.stem) for file in files]
+    claims = pd.concat(tables).set_index("id")
+    return claims.assign(**{name: pd.to_numeric(claims[name]) for name in ("published", "tolerance")})
+
+
+def passes(claims: pd.DataFrame, values: pd.Series) -> pd.Series:
+    """Whether each value meets its claim: `near` the published figure, or `above` or `below` a threshold."""
+    return (
+        (claims.rule == "near") & ((values - claims.published).abs() <= claims.tolerance)
+        | (claims.rule == "above") & (values > claims.tolerance)
+        | (claims.rule == "below") & (values < claims.tolerance)
+    )
+
+
+def judge(
+    claims: pd.DataFrame, results: Mapping[str, tuple[float, float]], replication: bool, modelled: bool
+) -> pd.DataFrame:
+    """Add `replicated`, `corrected` and `verdict` to `claims`, from `results` of (replicated, corrected) by id.
+
+    Away from the theses' market and settings nothing is replicated: a conclusion carries over or not, and a figure has
+    no verdict. Nor has anything that rests on modelled option prices.
+    """
+    if unknown := set(results) - set(claims.index):
+        raise StudyError(f"data/published/ has no claim {sorted(unknown)[0]!r} for this notebook.")
+    ours = pd.DataFrame(list(results.values()), index=list(results), columns=["replicated", "corrected"], dtype=float)
+    table = claims.join(ours)
+    holds = passes(table, table.replicated)
+    survives = passes(table, table.corrected) | table.corrected.isna()
+    cases = [table.replicated.isna(), ~holds, ~survives]
+    here = np.select(cases, [UNTESTABLE, FAILED, ARTEFACT], REPRODUCED)
+    elsewhere = np.select(cases, [UNTESTABLE, DOES_NOT_CARRY, CARRIES_AS_PUBLISHED], CARRIES)
+    unreal = (table.data == "theory") | (table.data == "options") & modelled
+    elsewhere = np.where((table.rule == "near") | unreal & table.replicated.notna(), NO_VERDICT, elsewhere)
+    # Lan's Eurodollar claims get values only from files of that thesis's years, whatever the market.
+    return table.assign(verdict=np.where(replication | (table.data == "eurodollar"), here, elsewhere))
+
+
+def link(notebook: str, section: str) -> str:
+    """Return the address of a notebook's section, as Jupyter spells it."""
+    return f"{notebook}.ipynb#{section.replace(' ', '-')}"
+
+
+def readable(claims: pd.DataFrame) -> pd.DataFrame:
+    """Return judged claims as text, with each number in its claim's own format."""
+
+    def numbers(column: str) -> list[str]:
+        return [
+            "–" if np.isnan(x) else format(x, style) for x, style in zip(claims[column], claims.format, strict=True)
+        ]
+
+    signs = claims.rule.map({"near": "±", "above": ">", "below": "<"})
+    columns = {
+        "Source": claims.thesis + ", " + claims["where"],
+        "Claim": claims.claim,
+        "Published": numbers("published"),
+        "Passes if": signs + numbers("tolerance"),
+        "Replicated": numbers("replicated"),
+        "Corrected": numbers("corrected"),
+        "Verdict": claims.verdict,
+    }
+    return pd.DataFrame(columns).reset_index(drop=True)

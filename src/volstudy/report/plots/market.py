@@ -1,0 +1,103 @@
+"""Figures of a market's prices, contracts and realized volatility."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
+from scipy import stats
+
+from volstudy.report.theme import BLUE, COLORS, GREEN, GREY, LABELS, ORANGE, mark_events, percent_axis
+
+MEASURES = {"rv_returns": ("From returns", BLUE), "rv_range": ("From ranges", ORANGE), "bipower": ("Bipower", GREEN)}
+
+
+def plot_index(prices: pd.DataFrame, events: Mapping[str, date]) -> Figure:
+    """The closing level above the daily log returns."""
+    figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.4))
+    top.plot(prices.close, color=COLORS["index"], linewidth=0.8)
+    top.set(title="The index at the close", ylabel="Points")
+    bottom.plot(prices.ret, color=BLUE, linewidth=0.4)
+    bottom.set(title="Its daily log return", ylabel="Return")
+    percent_axis(bottom, decimals=0)
+    mark_events(top, events)
+    return figure
+
+
+def plot_roll(near: pd.DataFrame) -> Figure:
+    """The gap that splicing adds on each roll day, and its running sum."""
+    gap = (near.spliced_ret - near.ret).dropna()
+    rolls = gap[near.expiry != near.expiry.shift()]
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3))
+    left.vlines(rolls.index, 0, rolls, color=COLORS["published"], linewidth=1)
+    left.set(title="Spliced less true return, on roll days", ylabel="Return that nobody earned")
+    right.plot(near.ret.cumsum(), color=COLORS["sound"], linewidth=0.8, label="On the contract held")
+    right.plot(near.spliced_ret.cumsum(), color=COLORS["published"], linewidth=0.8, label="Spliced")
+    right.set(title="Running sum of log returns", ylabel="Cumulative log return")
+    right.legend()
+    for ax in (left, right):
+        percent_axis(ax, decimals=0)
+    return figure
+
+
+def plot_trading(traded: pd.DataFrame) -> Figure:
+    """The share of listed options that traded, by strike over forward; one column each for `call` and `put`."""
+    figure, ax = plt.subplots(figsize=(8, 3))
+    for side in traded:
+        ax.plot(traded[side], marker="o", color=COLORS[side], label=LABELS[side])
+    ax.set(title="Which listed options trade?", xlabel="Strike / forward", ylabel="Share with a trade", ylim=(0, 1.05))
+    percent_axis(ax)
+    ax.legend()
+    return figure
+
+
+def plot_stylised_facts(returns: pd.Series, correlations: pd.DataFrame) -> Figure:
+    """Standardised returns against the normal density, and autocorrelations with their 95% band."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2))
+    z = (returns - returns.mean()) / returns.std()
+    sns.histplot(x=z, stat="density", binwidth=0.25, color=BLUE, alpha=0.6, linewidth=0, label="Returns", ax=left)
+    grid = np.linspace(-5, 5, 200)
+    left.plot(grid, stats.norm.pdf(grid), color=COLORS["truth"], label="Normal")
+    left.set(title="Tails, on a log scale", xlabel="Standard deviations from the mean", yscale="log", ylim=(2e-4, 1))
+    left.legend(loc="upper right")
+    band = 1.96 / np.sqrt(len(returns))
+    right.axhspan(-band, band, color=GREY, alpha=0.2, linewidth=0)
+    for name, color in zip(correlations, (BLUE, ORANGE, GREY), strict=True):
+        right.plot(correlations[name], color=color, label=name, linewidth=1)
+    right.set(title="Memory", xlabel="Lag in trading days", ylabel="Autocorrelation")
+    right.margins(y=0.15)
+    right.legend(loc="upper right")
+    return figure
+
+
+def plot_signature(signature: pd.DataFrame, truth: float) -> Figure:
+    """Each realized measure against the sampling interval in minutes."""
+    figure, ax = plt.subplots(figsize=(8, 3.2))
+    for name in ("rv_returns", "rv_range"):
+        ax.plot(signature[name], marker="o", label=MEASURES[name][0], color=MEASURES[name][1])
+    ax.axhline(truth, color=COLORS["truth"], linestyle="--", linewidth=1, label="Truth")
+    ax.set(title="The volatility signature plot", xlabel="Minutes between samples", ylabel="Annual volatility")
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter(ScalarFormatter())
+    ax.set_xticks(signature.index, [f"{minutes:.2g}" for minutes in signature.index])
+    percent_axis(ax, decimals=0)
+    ax.legend(loc="lower right")
+    return figure
+
+
+def plot_realized(realized: pd.DataFrame, events: Mapping[str, date]) -> Figure:
+    """Daily realized volatility of the session, with monthly averages with and without the night."""
+    monthly = np.sqrt((realized[["session", "total"]] ** 2).rolling(22).mean())
+    figure, ax = plt.subplots()
+    ax.plot(realized.session, color=COLORS["realized"], linewidth=0.4, alpha=0.6, label="Session, each day")
+    ax.plot(monthly.session, color=ORANGE, label="Session, last 22 days")
+    ax.plot(monthly.total, color=BLUE, linewidth=0.9, label="With the night, last 22 days")
+    ax.set(title="Realized volatility", ylabel="Annual volatility", ylim=(0, None))
+    percent_axis(ax, decimals=0)
+    mark_events(ax, events)
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

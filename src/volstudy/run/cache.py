@@ -1,0 +1,61 @@
+"""Slow results kept on disk, keyed by data, arguments and code."""
+
+import io
+import pickle
+import sys
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar
+
+import joblib
+
+from volstudy.run import fingerprint
+
+P = ParamSpec("P")
+R = TypeVar("R")
+FILES, LOADED = fingerprint.module_files(), fingerprint.sources()
+
+
+class _Modules(pickle.Pickler):
+    """Collects the modules of the functions and classes that an object refers to."""
+
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO())
+        self.found: set[str] = set()
+
+    def persistent_id(self, obj: Any) -> Any:
+        if isinstance(obj, type | types.FunctionType):
+            self.found.add("__main__" if "<" in obj.__qualname__ else obj.__module__)
+            return obj.__qualname__
+        return None
+
+
+def _is_covered(module: str) -> bool:
+    """Whether the key would notice a change to a module: it is ours, Python's, or a library with a recorded version."""
+    package = module.partition(".")[0]
+    return module in LOADED or package in {*fingerprint.LIBRARIES, *sys.stdlib_module_names} - {"__main__"}
+
+
+def _is_unedited(module: str) -> bool:
+    return FILES[module].exists() and FILES[module].read_text(encoding="utf-8") == LOADED[module]
+
+
+def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
+    """Return `function`, remembering its results under `folder`.
+
+    The key covers the arguments, library versions, and the source of each `helpers` module that the call refers to or
+    that those import. Code that the key cannot cover is simply run: a function from a notebook or from a user's own
+    module, and a `helpers` module that was edited after it was imported.
+    """
+
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        modules = _Modules()
+        modules.dump((function, args, kwargs))
+        code = fingerprint.code_used(modules.found, LOADED)
+        if not all(map(_is_covered, modules.found)) or not code or not all(map(_is_unedited, code)):
+            return function(*args, **kwargs)
+        memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
+        return memory.cache(function)(*args, **kwargs)
+
+    return call

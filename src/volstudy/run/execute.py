@@ -1,0 +1,73 @@
+"""One notebook through papermill, on this environment's own kernel."""
+
+import json
+import logging
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbclient.exceptions import DeadKernelError
+
+from volstudy.errors import StudyError
+from volstudy.run.results import JOB
+
+# Parallel work is shared out by notebook and by joblib, so the numerical libraries keep to one thread.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1")
+KERNELS: set[AsyncKernelManager] = set()
+
+
+def execute(source: Path, target: Path, parameters: dict[str, Any], job: dict[str, Any]) -> None:
+    """Execute `source` into `target`. A failure raises a StudyError that names the cell and the cause."""
+    spec = KernelSpec(
+        argv=[sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", *_KERNEL_OPTIONS],
+        # Jupyter expands `$name` in these values.
+        env=ONE_THREAD | {JOB: json.dumps(job).replace("$", "$$"), "MPLBACKEND": "agg", "TQDM_DISABLE": "1"},
+        language="python",
+    )
+
+    class ThisPython(AsyncKernelManager):
+        # Every file is written when the last cell ends. A kernel with idle workers would linger for seconds more.
+        shutdown_wait_time = 0.4
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            KERNELS.add(self)
+            return spec
+
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        papermill.execute_notebook(
+            # papermill fills in `{name}` within a path.
+            *(str(path).replace("{", "{{").replace("}", "}}") for path in (source, target)),
+            parameters=parameters,
+            kernel_name="python3",
+            language="python",
+            kernel_manager_class=ThisPython,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            autosave_cell_every=0,
+            start_timeout=300,
+        )
+    except papermill.PapermillExecutionError as error:
+        cause = error.evalue if error.ename == "StudyError" else f"{error.ename}: {error.evalue}"
+        lines = error.source.strip().splitlines()
+        code = "\n".join(f"    {line}" for line in lines[:6] + ["..."] * (len(lines) > 6))
+        cause = re.sub(r"[\x00-\x08\x0b-\x1f]", "", cause)
+        raise StudyError(f"{source.stem} failed in cell [{error.exec_count}]:\n{code}\n{cause}") from None
+    except DeadKernelError:
+        raise StudyError(f"{source.stem} failed: its kernel died, perhaps for want of memory.") from None
+
+
+def stop_kernels() -> None:
+    """End the kernels that this process started, as when the user interrupts a run."""
+    for kernel in list(KERNELS):
+        if process := getattr(kernel.provisioner, "process", None):
+            process.kill()
+
+
+_KERNEL_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")

@@ -1,0 +1,89 @@
+"""Checksums of files and of code, so that nothing stale is taken as fresh."""
+
+import ast
+import hashlib
+import json
+import platform
+from collections.abc import Iterable
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from helpers import moved
+from volstudy.paths import PACKAGE
+
+LIBRARIES = (
+    *("volstudy", "numpy", "pandas", "scipy", "arch", "statsmodels", "ruptures"),
+    *("numba", "pyarrow", "matplotlib", "seaborn", "papermill"),
+)
+
+
+def digest(value: Any) -> str:
+    """Return the SHA-256 of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def checksum(path: Path) -> str | None:
+    """Return the SHA-256 of a file, or of all the files in a folder; None if there is neither."""
+    if path.is_dir():
+        return digest({file.relative_to(path).as_posix(): checksum(file) for file in path.rglob("*") if file.is_file()})
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Return the versions of Python and of the libraries on which results depend."""
+    return {"python": platform.python_version()} | {name: version(name) for name in LIBRARIES}
+
+
+def sources() -> dict[str, str]:
+    """Return the text of every module of both packages, by dotted name."""
+    return {name: file.read_text(encoding="utf-8") for name, file in module_files().items()}
+
+
+def module_files() -> dict[str, Path]:
+    """Return the file of every module of both packages, by dotted name."""
+    return {
+        ".".join(file.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): file
+        for package in (PACKAGE, Path(moved.__file__).parent)
+        for file in package.rglob("*.py")
+    }
+
+
+@cache
+def imports(source: str) -> frozenset[str]:
+    """Return the dotted names that some code imports, each `from a import b` as both `a` and `a.b`."""
+    try:
+        tree = ast.parse(source)
+    except SyntaxError:
+        # It may hold IPython syntax, or be broken; running it will tell. Until then it depends on everything.
+        return frozenset("*")
+    names: set[str] = set()
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names.update(alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = "*" if node.level else str(node.module)
+            names.update([module], (f"{module}.{alias.name}" for alias in node.names))
+    names = set(map(moved.new_name, names))
+    # A release's notebook may reach a moved name as an attribute of its old module.
+    homes = {home for module in names for name, (home, _) in moved.names_that_left(module).items() if name in source}
+    return frozenset(names | homes)
+
+
+def code_used(modules: Iterable[str], code: dict[str, str]) -> dict[str, str]:
+    """Return the part of `code` that the named modules import, directly or not."""
+    used: dict[str, str] = {}
+    waiting = set(modules)
+    while waiting:
+        name = waiting.pop()
+        if name == "*":
+            return code
+        if name in code and name not in used:
+            used[name] = code[name]
+            waiting |= imports(code[name])
+    return used

@@ -1,0 +1,86 @@
+"""What was written or stored with release 4262d14 keeps working. `names.txt` and `notebooks/` are that release's."""
+
+import inspect
+import json
+import re
+import shutil
+import subprocess
+import sys
+from functools import reduce
+from importlib import import_module
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from helpers import moved
+from volstudy import Study
+from volstudy.run.fingerprint import checksum
+from volstudy.run.notebooks import read_notebook, study_notebooks
+from volstudy.run.results import Results
+from volstudy.run.runner import run
+
+HERE = Path(__file__).parent
+RELEASED = {line.split()[0]: line.split()[1:] for line in (HERE / "names.txt").read_text().splitlines()}
+
+
+@pytest.mark.parametrize("module", RELEASED)
+def test_every_released_name_takes_its_arguments_in_their_order(module):
+    imported = import_module(module)
+    for entry in RELEASED[module]:
+        name, arguments = re.fullmatch(r"([\w.]+)(?:\((.*)\))?", entry).groups()
+        value = reduce(getattr, name.split("."), imported)
+        if arguments:
+            positional, _, keywords = (list(filter(None, part.split(","))) for part in arguments.partition("*"))
+            now = [one for one in inspect.signature(value).parameters.values() if one.name != "self"]
+            assert [one.name for one in now[: len(positional)]] == positional, entry
+            assert set(keywords) <= {one.name for one in now}, entry
+            added = [one for one in now if one.name not in positional + keywords and "VAR" not in one.kind.name]
+            assert all(one.default is not one.empty for one in added), entry
+
+
+def test_the_tables_of_moved_names_lead_to_the_very_objects():
+    for old, new in moved.MODULES.items():
+        assert import_module(old) is import_module(new)
+    for _, _, modules in moved.NAMES:
+        for module in modules.split():
+            for old, (home, name) in moved.names_that_left(module).items():
+                assert getattr(import_module(module), old) is getattr(import_module(home), name)
+
+
+def test_the_methods_import_nothing_from_the_tool():
+    code = """
+import importlib, pkgutil, sys, helpers
+for module in pkgutil.walk_packages(helpers.__path__, "helpers."):
+    importlib.import_module(module.name)
+sys.exit(any(name.startswith("volstudy") for name in sys.modules))
+"""
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_every_released_parameter_is_still_in_its_notebook():
+    now = {notebook.name: notebook.parameters for notebook in study_notebooks()}
+    for path in HERE.glob("notebooks/*.ipynb"):
+        assert read_notebook(path).parameters.keys() <= now[path.stem].keys()
+
+
+def test_a_results_folder_of_format_1_opens(tmp_path):
+    (tmp_path / "tables").mkdir()
+    table = pd.DataFrame({"close": [1.0, 2.0]}, pd.DatetimeIndex(["2020-01-02", "2020-01-03"], name="date"))
+    table.to_parquet(file := tmp_path / "tables" / "prices.parquet")
+    record = {"key": "0" * 64, "parameters": {"seed": 0}, "changed": [], "versions": {}, "inputs": {}, "reads": {}}
+    record["outputs"] = {"tables/prices.parquet": checksum(file)}
+    manifest = {"format": 1, "market": "sp500", "notebooks": {"01_data_cleaning": record}}
+    (tmp_path / "run.json").write_text(json.dumps(manifest))
+    assert Results(tmp_path, "sp500").records == manifest["notebooks"]
+    assert Study("sp500", tmp_path).load("prices").equals(table)
+
+
+@pytest.mark.slow
+def test_the_releases_notebooks_run(tmp_path, monkeypatch):
+    shutil.copytree(HERE / "notebooks", tmp_path / "notebooks")
+    monkeypatch.chdir(tmp_path)
+    small = ["refit_every=100", "var_refit=250", "size_samples=100", "bootstrap_draws=100", "trial_markets=50"]
+    tables = run(market="sp500", settings=small) / "tables"
+    assert len(pd.read_csv(tables / "claims.csv")) == 111
+    assert {"garch_tseng", "garji"} <= set(pd.read_csv(tables / "forecasts.csv").model)
