@@ -1,5 +1,6 @@
 """Where the notebooks, market files and results are. Every other module asks here."""
 
+import tomllib
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -40,3 +41,13 @@ def from_home(path: str | Path) -> Path:
     """Resolve a path that a user typed: against the working directory if it is there, else the project folder."""
     path = Path(path).expanduser()
     return (path if path.exists() else home() / path).resolve()
+
+
+def series() -> dict[str, list[str]]:
+    """Return the label and the colour of each series that the figures know."""
+    return tomllib.loads((PACKAGE / "report" / "series.toml").read_text(encoding="utf-8"))
+
+
+def model_files() -> list[Path]:
+    """Return the project's own forecasters. A file whose name starts with an underscore is set aside."""
+    return sorted((home() / "models").glob("[!_.]*.py"))

@@ -4,22 +4,27 @@ import json
 import os
 import re
 from collections.abc import Callable, Mapping
+from itertools import product
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
+import numpy as np
 import pandas as pd
 from IPython import get_ipython
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from helpers.summary import Summarised
 from volstudy import paths
+from volstudy.data.calendar import days_per_year
 from volstudy.data.market import KINDS, default_market, load_market
 from volstudy.data.replication import PARAMETERS, changed_parameters, market_differences
-from volstudy.data.windows import NAMES, Window
+from volstudy.data.windows import FEWEST_DAYS, NAMES, Window
 from volstudy.errors import StudyError
-from volstudy.report import claims, figures, plain, say, tables
+from volstudy.report import claims, exercises, figures, plain, say, tables
 from volstudy.report.export import as_csv
-from volstudy.report.theme import use_theme
-from volstudy.run import cache, needs, results
+from volstudy.report.theme import percent_axis, use_theme
+from volstudy.run import cache, live, needs, results
 from volstudy.run.fingerprint import checksum
 from volstudy.run.notebooks import maker_of
 from volstudy.run.workers import use_workers
@@ -39,8 +44,10 @@ class Study:
     def __init__(self, market: str | Path = "", out: str | Path = "") -> None:
         job = json.loads(os.environ.get(results.JOB, "{}"))
         name, reason = (market, "") if market else default_market()
+        self._named, self._ready = str(name), set[str]()
+        self._is_live = not job and hasattr(get_ipython(), "kernel")
         self.market = load_market(name)
-        self.out = paths.from_home(out or paths.home() / "results" / self.market.name)
+        self.out = paths.from_home(out or os.environ.get("VOLSTUDY_OUT") or paths.home() / "results" / self.market.name)
         folder = results.Results(self.out, self.market.name)
         if not (self.out / results.MANIFEST).exists():
             folder.save_manifest()
@@ -56,9 +63,13 @@ class Study:
             for kind, words in needs.INPUTS.items()
         }
         self._missing["theses"] = "This step is about the theses' own data. Run it on the `taiwan` market."
+        self._missing["test_period"] = (
+            f"This market has under {FEWEST_DAYS} days of prices: too few to test forecasts on."
+        )
         self._met = {kind: kind in self.market.files for kind in KINDS} | {"theses": not self._differences}
         self._told: set[str] = set()
         use_theme()
+        pd.set_option("display.float_format", tables.number)
         self._skipper = needs.skip_cells_unless(self.has)
         use_workers(job.get("jobs", -1), job.get("scheduler"))
         because = f" It is the default because {reason}." if reason else ""
@@ -81,11 +92,14 @@ class Study:
         return not (self._differences or self.changed)
 
     def load(self, name: str) -> pd.DataFrame:
-        """Return a table that an earlier notebook saved."""
+        """Return a table that another notebook saved. In Jupyter, that notebook is run first if it has to be."""
+        if self._is_live and f"tables/{name}.parquet" not in self._saved:
+            live.bring_up_to_date(name, self.market, self._named, self.out, self._ready)
         for folder in (self._target, self.out):
             if (path := folder / "tables" / f"{name}.parquet").exists():
                 table = pd.read_parquet(path)
                 self._changed.update(table.attrs.pop("changed", ()))
+                table.attrs.pop("live", None)
                 return table
         maker = maker_of(name)
         remedy = f"Run {maker} first, or `make all`." if maker else "No notebook saves a table of that name."
@@ -95,6 +109,7 @@ class Study:
         """Save a table for later notebooks, as Parquet and, unless it is too large to be useful, as CSV."""
         stamped = frame.copy(deep=False)
         stamped.attrs |= {"changed": self.changed} if self.changed else {}
+        stamped.attrs |= {"live": live.live_key(self.market)} if self._is_live else {}
         self._write("saved table", f"tables/{name}.parquet", stamped.to_parquet(index=tables.has_index(frame)))
         if csv:
             self._write_csv("saved table", name, frame, data)
@@ -117,8 +132,21 @@ class Study:
         self._write_csv("shown table", name, frame, data)
         self._write("shown table", f"tables/{name}.tex", tables.as_latex(text, caption, index))
 
-    def figure(self, figure: Figure, name: str, *, data: str) -> None:
-        """Show a figure, and export it as PNG and PDF."""
+    def show(self, values: Any, caption: str = "", *, data: str = "prices", formats: tables.Formats = None) -> None:
+        """Show a few named values, or a small table, labelled if its data are not real. Nothing is exported."""
+        values = values.summary() if isinstance(values, Summarised) else values
+        is_row = isinstance(values, pd.Series) or (
+            isinstance(values, Mapping) and all(np.ndim(v) == 0 and not isinstance(v, Mapping) for v in values.values())
+        )
+        frame = pd.DataFrame([dict(values)]) if is_row else pd.DataFrame(values)
+        caption = f"{caption} ({note.lower()})" if (note := self.note(data)) and caption else caption or note
+        tables.show(tables.as_text(frame, formats), caption, tables.has_index(frame))
+
+    def figure(self, figure: Figure | Axes, name: str, *, data: str, percent: str = "") -> None:
+        """Show a figure, and export it as PNG and PDF. `percent` names the axes, such as "y", that hold shares."""
+        figure = figure if isinstance(figure, Figure) else cast(Figure, figure.figure)
+        for ax, axis in product(figure.axes, percent):
+            percent_axis(ax, axis)
         png = figures.render(figure, self.note(data))
         figures.show(figure, png)
         self._write("figure", f"figures/{name}.png", png)
@@ -137,14 +165,32 @@ class Study:
         return "Simulated data" if data == "simulated" else ""
 
     def window(self, key: str) -> Window:
-        """Return a sample window: chen, tseng, later, lan, var or var_vix."""
+        """Return a sample window: the lessons' "test" period, or chen, tseng, later, lan, var or var_vix."""
+        if key == "test":
+            return Window("the test period", self.window("chen").start, self.window("later").end)
         if key not in NAMES:
             raise StudyError(f"There is no window {key!r}. Choose one of {', '.join(NAMES)}.")
         row = self.load("windows").loc[key]
         return Window(NAMES[key][0 if self.has("theses") else 1], row.start, row.end)
 
+    def days_per_year(self, days: pd.DatetimeIndex) -> float:
+        """Return the market's `days_per_year`, which by default follows its trading `days`."""
+        return days_per_year(days, self.market.days_per_year)
+
+    def models(self) -> dict[str, Any]:
+        """Return the forecasters in the project's `models/` folder and in this notebook's cells, by name."""
+        from volstudy.run.models import load_models
+
+        return load_models()
+
+    def check(self, name: str) -> None:
+        """Say whether the variable `name` holds the right answer to its exercise."""
+        say(exercises.mark(name, self._names))
+
     def has(self, name: str) -> bool:
         """Whether the market has an input (options, futures, bars, vix, rates, theses) or meets a `require`."""
+        if name == "test_period" and name not in self._met:
+            self._met[name] = not self.load("windows").empty
         if name not in self._met:
             raise StudyError(f"Nothing is known of {name!r}. Choose one of {', '.join(self._met)}.")
         return self._met[name]
@@ -174,7 +220,7 @@ class Study:
     def input(self, path: str | Path) -> Path:
         """Resolve a user's file or folder, and record its checksum so that a change re-runs the notebook."""
         found = paths.from_home(path)
-        if not found.exists():
+        if not found.exists() and "*" not in found.parts:
             raise StudyError(f"There is no file or folder {found}.")
         self._inputs[str(found)] = checksum(found)
         if self._target != self.out:

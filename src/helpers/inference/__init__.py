@@ -3,7 +3,9 @@
 from helpers.inference.breaks import bai_perron, sup_wald_pvalue
 from helpers.inference.comparison import LossDifference, diebold_mariano, forecast_losses, model_confidence_set
 from helpers.inference.monthly import monthly_sample
+from helpers.inference.nested import clark_west
 from helpers.inference.regression import Regression, WaldTest, forecast_regressions, regress
+from helpers.inference.stability import fluctuation_test
 from helpers.moved import moved_names
 
 __all__ = [
@@ -11,7 +13,9 @@ __all__ = [
     "Regression",
     "WaldTest",
     "bai_perron",
+    "clark_west",
     "diebold_mariano",
+    "fluctuation_test",
     "forecast_losses",
     "forecast_regressions",
     "model_confidence_set",

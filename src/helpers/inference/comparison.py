@@ -10,10 +10,11 @@ from scipy import stats
 from helpers import checks
 from helpers.inference._inputs import one_unit, paired
 from helpers.inference.regression import fewest_lags, regress
+from helpers.summary import Summarised
 
 
 @dataclass(frozen=True)
-class LossDifference:
+class LossDifference(Summarised):
     """The `mean` of the first loss minus the second, its t-value `statistic`, the two-sided `pvalue` and the `lags`."""
 
     mean: float

@@ -12,6 +12,7 @@ from statsmodels.stats.stattools import durbin_watson
 
 from helpers import checks
 from helpers.inference._inputs import one_unit, paired
+from helpers.summary import Summarised
 
 COVARIANCES = {"ols": "nonrobust", "white": "HC0", "hc3": "HC3", "newey-west": "HAC", "jackknife": "nonrobust"}
 FOR_RUNS = ("newey-west", "jackknife")  # the covariances that allow for serial correlation
@@ -20,7 +21,7 @@ STRETCHES = 10
 
 
 @dataclass(frozen=True)
-class WaldTest:
+class WaldTest(Summarised):
     """A `statistic` on the chi-square scale, its `df`, one for each restriction, and its `pvalue`."""
 
     statistic: float
@@ -29,7 +30,7 @@ class WaldTest:
 
 
 @dataclass(frozen=True)
-class Regression:
+class Regression(Summarised):
     """A fitted regression. Coefficients are indexed by "const" and then the regressors' names.
 
     `rmse` is the root of the residual sum of squares over n - k: the error of the fitted line, not of a forecast.
@@ -46,6 +47,13 @@ class Regression:
     n: int
     lags: int
     dof: float = np.inf
+
+    def summary(self) -> pd.DataFrame:
+        """Each coefficient with its standard error, t-value and p-value."""
+        return pd.DataFrame({"coef": self.coef, "std err": self.se, "t": self.t, "p": self.p})
+
+    def _caption(self) -> str:
+        return f"{self.n:,} observations; adjusted R² {self.adj_r2:.3f}; Durbin-Watson {self.durbin_watson:.2f}."
 
     @property
     def se(self) -> pd.Series:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from helpers.checks import Array, decimal_rate, require_columns
+from helpers.summary import Summarised
 
 Method = Literal["cboe", "lan"]
 Prices = Literal["quotes", "settlement", "close"]
@@ -17,7 +18,7 @@ class ThinChainError(ValueError):
 
 
 @dataclass(frozen=True)
-class ModelFreeVariance:
+class ModelFreeVariance(Summarised):
     """An annualised `variance`, with the `forward` and the central strike `k0` behind it.
 
     The arrays have one entry for each strike used: its out-of-the-money `price`, the `width` of the interval that it

@@ -9,7 +9,7 @@ from helpers.risk.scenarios import (
     rescaled_scenarios,
     weighted_scenarios,
 )
-from helpers.risk.shortfall import ShortfallTest, shortfall_test
+from helpers.risk.shortfall import ShortfallTest, fissler_ziegel_loss, shortfall_test
 from helpers.risk.tables import backtest_table
 from helpers.risk.var import following_return, parametric_risk, scenario_risk, within_limit
 
@@ -20,6 +20,7 @@ __all__ = [
     "backtest_table",
     "exact_kupiec_p",
     "filtered_scenarios",
+    "fissler_ziegel_loss",
     "following_return",
     "monte_carlo_scenarios",
     "parametric_risk",

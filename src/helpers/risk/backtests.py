@@ -13,12 +13,13 @@ from scipy import special, stats
 
 from helpers.checks import as_array, whole_days
 from helpers.risk.inputs import matched, tail_probability
+from helpers.summary import Summarised
 
 DQ_LAGS = 4
 
 
 @dataclass(frozen=True)
-class Backtest:
+class Backtest(Summarised):
     """Likelihood ratios (`_lr`), the dynamic quantile statistic (`dq`) and their p-values (`_p`).
 
     `zone` is the Basel traffic light for the whole sample, and `quantile_loss` is in the units of the returns.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from helpers.checks import as_series, whole_days
 from helpers.risk.inputs import checked_returns
 from helpers.risk.var import BLOCK, daily_limit, daily_sd, over_horizon, within_limit
-from helpers.units import PERCENT
+from helpers.units import PERCENT, TRADING_DAYS
 
 
 def past_windows(series: ArrayLike, window: int) -> pd.DataFrame:
@@ -32,13 +32,15 @@ def past_windows(series: ArrayLike, window: int) -> pd.DataFrame:
     return pd.DataFrame(rows[kept], index=values.index[window - 1 :][kept], copy=rows.size < 2 * BLOCK)
 
 
-def monte_carlo_scenarios(vol: ArrayLike, horizon: int = 1, paths: int = 1000, seed: int = 0) -> pd.DataFrame:
+def monte_carlo_scenarios(
+    vol: ArrayLike, horizon: int = 1, paths: int = 1000, seed: int = 0, days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """`paths` simulated `horizon`-day log returns per origin, from a Brownian motion with no drift.
 
     A sum of normal daily steps is exactly normal, so each path takes one draw. Draws are made origin by origin:
     adding later origins changes no earlier row.
     """
-    scale = over_horizon(vol, horizon)
+    scale = over_horizon(vol, horizon, days_per_year)
     shocks = np.random.default_rng([seed, int(horizon)]).standard_normal((len(scale), paths))
     return pd.DataFrame(scale.to_numpy()[:, None] * shocks, index=scale.index)
 
@@ -54,7 +56,14 @@ def weighted_scenarios(returns: ArrayLike, vol: ArrayLike, window: int) -> pd.Da
 
 
 def filtered_scenarios(
-    returns: ArrayLike, vol: ArrayLike, fits: pd.DataFrame, window: int, horizon: int, paths: int = 1000, seed: int = 0
+    returns: ArrayLike,
+    vol: ArrayLike,
+    fits: pd.DataFrame,
+    window: int,
+    horizon: int,
+    paths: int = 1000,
+    seed: int = 0,
+    days_per_year: float = TRADING_DAYS,
 ) -> pd.DataFrame:
     """`paths` returns over `horizon` days by filtered historical simulation (Barone-Adesi, Giannopoulos, Vosper 1999).
 
@@ -66,7 +75,7 @@ def filtered_scenarios(
     leave both a little off, and over a path that compounds: into a drift, or into a variance that explodes.
     """
     horizon = whole_days(horizon)
-    shocks, tomorrow = _shocks(returns, vol, window)
+    shocks, tomorrow = _shocks(returns, vol, window, days_per_year)
     shocks = shocks.sub(shocks.mean(axis=1), axis=0).div(shocks.std(axis=1, ddof=0).replace(0, 1), axis=0)
     terms = fits.reindex(index=shocks.index, columns=["omega", "alpha[1]", "beta[1]"])
     if terms.isna().any(axis=None):
@@ -81,10 +90,12 @@ def filtered_scenarios(
     return pd.DataFrame(total, index=shocks.index)
 
 
-def _shocks(returns: ArrayLike, vol: ArrayLike, window: int) -> tuple[pd.DataFrame, pd.Series]:
+def _shocks(
+    returns: ArrayLike, vol: ArrayLike, window: int, days_per_year: float = TRADING_DAYS
+) -> tuple[pd.DataFrame, pd.Series]:
     """Windows of returns divided by their own forecasts, and each origin's standard deviation for the next day."""
     moves = checked_returns(returns)
-    daily = daily_sd(vol, moves.index)
+    daily = daily_sd(vol, moves.index, days_per_year)
     if (daily == 0).any():
         raise ValueError("a return cannot be standardised by a vol of zero")
     shocks = past_windows(moves / daily.shift(), window)
@@ -94,11 +105,15 @@ def _shocks(returns: ArrayLike, vol: ArrayLike, window: int) -> tuple[pd.DataFra
     return shocks, daily[shocks.index]
 
 
-def rescaled_scenarios(past: ArrayLike, vol: ArrayLike, limit: ArrayLike = np.inf) -> pd.DataFrame:
+def rescaled_scenarios(
+    past: ArrayLike, vol: ArrayLike, limit: ArrayLike = np.inf, days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """Each origin's window of returns, stretched until its volatility is that origin's `vol`.
 
     No scenario moves the price by more than the share `limit`.
     """
     windows = pd.DataFrame(past)
-    stretched = windows.mul(daily_sd(vol, windows.index) / windows.to_numpy().std(axis=1, ddof=1), axis=0)
+    stretched = windows.mul(
+        daily_sd(vol, windows.index, days_per_year) / windows.to_numpy().std(axis=1, ddof=1), axis=0
+    )
     return np.minimum(-within_limit(-stretched, limit), np.log1p(daily_limit(limit, windows.index))[:, None])

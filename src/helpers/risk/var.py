@@ -44,13 +44,15 @@ def _tail_of(values: np.ndarray, tail: float) -> np.ndarray:
     return -np.column_stack([quantile, shortfall])
 
 
-def parametric_risk(vol: ArrayLike, level: float, horizon: int = 1, nu: ArrayLike | None = None) -> pd.DataFrame:
+def parametric_risk(
+    vol: ArrayLike, level: float, horizon: int = 1, nu: ArrayLike | None = None, days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """Columns `var` and `es` for a return with mean zero and annual volatility `vol`, over `horizon` days.
 
     The return is normal (the delta-normal method), or Student t with `nu` degrees of freedom, scaled so that `vol`
     is still its volatility. Formulas: McNeil, Frey and Embrechts (2015), chapter 2.
     """
-    tail, scale = tail_probability(level), over_horizon(vol, horizon)
+    tail, scale = tail_probability(level), over_horizon(vol, horizon, days_per_year)
     if nu is None:
         var = stats.norm.ppf(level)
         es = stats.norm.pdf(var) / tail
@@ -84,16 +86,16 @@ def daily_limit(limit: ArrayLike, origins: pd.Index) -> np.ndarray:
     return shares
 
 
-def daily_sd(vol: ArrayLike, dates: pd.Index) -> pd.Series:
+def daily_sd(vol: ArrayLike, dates: pd.Index, days_per_year: float = TRADING_DAYS) -> pd.Series:
     """The one-day standard deviation that an annual `vol` gives on each of `dates`."""
-    return over_horizon(on_dates(vol, dates, "vol"))
+    return over_horizon(on_dates(vol, dates, "vol"), 1, days_per_year)
 
 
-def over_horizon(vol: ArrayLike, horizon: int = 1) -> pd.Series:
+def over_horizon(vol: ArrayLike, horizon: int = 1, days_per_year: float = TRADING_DAYS) -> pd.Series:
     """The standard deviation of a `horizon`-day return whose annual volatility is `vol`."""
     annual = pd.Series(vol, dtype=float) if np.ndim(vol) < 2 else as_series(vol, "vol")
     decimal_vol(annual)
-    return annual * np.sqrt(whole_days(horizon) / TRADING_DAYS)
+    return annual * np.sqrt(whole_days(horizon) / days_per_year)
 
 
 def following_return(returns: ArrayLike, horizon: int, start: Any = None, end: Any = None) -> pd.Series:

@@ -59,7 +59,7 @@ class Book:
     and valued at the day's price until a good quote appears or it expires. No rule looks beyond the day.
     """
 
-    def __init__(self, quotes: pd.DataFrame, straddles: pd.DataFrame) -> None:
+    def __init__(self, quotes: pd.DataFrame, straddles: pd.DataFrame, days_per_year: float = TRADING_DAYS) -> None:
         if straddles.empty:
             raise ValueError("there is no straddle to trade")
         require_columns(quotes, ["price", "status"], "quotes, which should come from straddle_quotes,")
@@ -67,6 +67,7 @@ class Book:
         in_order(straddles, "straddles")
         dates = pd.DatetimeIndex(quotes["date"].unique(), name="date").sort_values()
         first, last = dates.searchsorted(straddles.index[[0, -1]])
+        self._days_per_year = days_per_year
         self._dates = dates[first : last + 2]
         near = quotes["date"].isin(self._dates) & quotes["expiry"].isin(straddles["expiry"])
         self._quotes = quotes[near].reset_index(drop=True)
@@ -150,7 +151,7 @@ class Book:
         close_price = np.where(at_quote, np.where(side > 0, bid[after], ask[after]), mark)
 
         gross = side * (mark - entry)
-        interest = (side < 0) * entry * rate[rows] / TRADING_DAYS
+        interest = (side < 0) * entry * rate[rows] / self._days_per_year
         spread = side * (open_price - entry + mark - close_price)
         tax = opens * open_price * rates[:-1] + closes * close_price * rates[1:]
         commission = 2 * costs.commission * (opens.astype(int) + closes)

@@ -10,12 +10,16 @@ from helpers.units import TRADING_DAYS
 
 
 def straddle_returns(
-    straddles: pd.DataFrame, signal: pd.Series, tax: float | pd.Series = 0.0, spliced: bool = False
+    straddles: pd.DataFrame,
+    signal: pd.Series,
+    tax: float | pd.Series = 0.0,
+    spliced: bool = False,
+    days_per_year: float = TRADING_DAYS,
 ) -> pd.Series:
     """Returns on the premium, dated by the day of entry (Chen 2005, 4.3; Tseng 2005, 4.2).
 
     Every day is a round trip that pays `tax` at both ends: a fraction of the premium, as one number or by day of entry.
-    A seller also earns one day's interest, rate / 252. Days without a position are left out.
+    A seller also earns one day's interest. Days without a position are left out.
 
     By default the straddle that was bought is sold on the next day. `spliced` gives the published variant: the exit
     price is that of whichever straddle is selected on the next day with a signal, even if it is another contract. Days
@@ -27,7 +31,7 @@ def straddle_returns(
     after = np.append(entry, np.nan)[1:] if spliced else straddles["exit"].to_numpy()
     charge = side * tax_rates(tax, straddles.index)[rows]
     opening, closing = entry * (1 + charge), after * (1 - charge)
-    interest = (side < 0) * decimal_rate(straddles["rate"])[rows] / TRADING_DAYS
+    interest = (side < 0) * decimal_rate(straddles["rate"])[rows] / days_per_year
     returns = side * (closing / opening - 1) + interest
     kept = (side != 0) & np.isfinite(returns)
     return pd.Series(returns[kept], straddles.index[rows[kept]])

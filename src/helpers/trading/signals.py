@@ -10,14 +10,16 @@ from helpers.units import TRADING_DAYS
 DAY_COUNTS = ("calendar", "trading", "life")
 
 
-def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str = "life") -> pd.Series:
+def model_price(
+    straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str = "life", days_per_year: float = TRADING_DAYS
+) -> pd.Series:
     """Black's price of each day's straddle at a forecast volatility; NaN where the forecast is missing or zero.
 
     `forecast` holds one model's annual volatilities, with origins as index and horizons in trading days as columns.
     `day_count` says how a forecast becomes the variance up to expiry:
 
     - "calendar", as published: the one-day forecast, over calendar days to the last trading day / 365;
-    - "trading": the one-day forecast, over trading days / 252;
+    - "trading": the one-day forecast, over trading days / `days_per_year`;
     - "life": the forecast for the trading days left, interpolated linearly in total variance between the horizons.
       Beyond the longest horizon its volatility is held.
     """
@@ -34,10 +36,10 @@ def model_price(straddles: pd.DataFrame, forecast: pd.DataFrame, day_count: str 
         covered = np.minimum(days, horizons[-1])
         weights = np.column_stack([np.interp(covered, horizons, unit) for unit in np.eye(len(horizons))])
         parts = np.where(weights > 0, weights * horizons * vols.to_numpy() ** 2, 0)
-        variance = parts.sum(axis=1) / covered * days / TRADING_DAYS
+        variance = parts.sum(axis=1) / covered * days / days_per_year
     else:
         calendar = straddles.get("thesis_years", straddles["years"]).to_numpy()
-        variance = vols[1].to_numpy() ** 2 * (calendar if day_count == "calendar" else days / TRADING_DAYS)
+        variance = vols[1].to_numpy() ** 2 * (calendar if day_count == "calendar" else days / days_per_year)
 
     # Discounting runs on calendar time whatever the day count, so the variance is restated per calendar year.
     vol = np.sqrt(np.where(variance > 0, variance, np.nan) / years)

@@ -11,6 +11,7 @@ from helpers.trading.ledger import Book, Costs
 from helpers.trading.quotes import select_straddles
 from helpers.trading.returns import straddle_returns
 from helpers.trading.signals import DAY_COUNTS, model_price, trade_signal
+from helpers.units import TRADING_DAYS
 
 _COLUMNS = ["price", "roll", "model", "day_count", "band", "costs", "restrike", "spliced", "mean", "t"]
 
@@ -21,6 +22,7 @@ def specification_curve(
     costs: Mapping[str, Costs],
     rolls: Sequence[int],
     bands: Sequence[float],
+    days_per_year: float = TRADING_DAYS,
 ) -> pd.DataFrame:
     """Mean daily return and its plain t-value for every price, roll day, model, day count, band and level of costs.
 
@@ -29,7 +31,8 @@ def specification_curve(
     row with `spliced` true: the published calculation, before costs. After Simonsohn, Simmons and Nelson (2020).
     """
     tasks = (
-        delayed(_results)(price, quotes[price], roll, forecasts, costs, bands) for price, roll in product(quotes, rolls)
+        delayed(_results)(price, quotes[price], roll, forecasts, costs, bands, days_per_year)
+        for price, roll in product(quotes, rolls)
     )
     # Starting local processes takes longer than this work. A backend that the caller names still gets it.
     return pd.DataFrame([row for rows in Parallel(prefer="threads")(tasks) for row in rows], columns=_COLUMNS)
@@ -42,16 +45,17 @@ def _results(
     forecasts: Mapping[str, pd.DataFrame],
     costs: Mapping[str, Costs],
     bands: Sequence[float],
+    days_per_year: float,
 ) -> list[tuple]:
     straddles = select_straddles(quotes, roll)
-    book = Book(quotes, straddles)
+    book = Book(quotes, straddles, days_per_year)
     signals: dict[tuple[str, str, float], pd.Series] = {}
     for model, day_count in product(forecasts, DAY_COUNTS):
-        value = model_price(straddles, forecasts[model], day_count)
+        value = model_price(straddles, forecasts[model], day_count, days_per_year)
         signals |= {(model, day_count, band): trade_signal(value, straddles["entry"], band) for band in bands}
     rows = []
     for choices, signal in signals.items():
-        published = straddle_returns(straddles, signal, spliced=True).to_numpy()
+        published = straddle_returns(straddles, signal, 0.0, True, days_per_year).to_numpy()
         rows.append((price, roll, *choices, "none", True, True, *_mean_and_t(published)))
     together = pd.DataFrame(signals)
     for name, restrike in product(costs, (True, False)):

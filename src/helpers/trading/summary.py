@@ -14,10 +14,10 @@ def drawdown(profit: pd.Series) -> pd.Series:
     return equity - equity.cummax().clip(lower=0)
 
 
-def account_summary(ledger: Ledger, margin: float) -> pd.Series:
+def account_summary(ledger: Ledger, margin: float, days_per_year: float = TRADING_DAYS) -> pd.Series:
     """A ledger's totals in points, its deepest drawdown, and its return on capital.
 
-    Capital is `margin` times each day's forward. `annual` is the mean daily profit over capital times 252, counting
+    Capital is `margin` times each day's forward. `annual` is the mean daily profit over capital, for a year, counting
     days without a position, and `worst_day` is the lowest daily profit over capital. Capital earns no interest.
     """
     if not 0 < margin <= 1:
@@ -31,7 +31,7 @@ def account_summary(ledger: Ledger, margin: float) -> pd.Series:
             "costs": daily[["spread", "tax", "commission"]].to_numpy().sum(),
             "profit": daily["profit"].sum(),
             "drawdown": drawdown(daily["profit"]).min(),
-            "annual": on_capital.mean() * TRADING_DAYS,
+            "annual": on_capital.mean() * days_per_year,
             "worst_day": on_capital.min(),
         }
     )

@@ -18,6 +18,7 @@ from statsmodels.tools.numdiff import approx_hess3
 
 from helpers.checks import as_array, whole_days
 from helpers.compiled import compiled
+from helpers.summary import Summarised
 from helpers.volatility.long_memory import arfima_autocovariance, fractional_weights
 from helpers.volatility.model import Estimate, checked_sample, horizon_vols, positive
 
@@ -28,7 +29,7 @@ LARGEST_PARTIAL = 0.99
 
 
 @dataclass(frozen=True)
-class ArfimaFit:
+class ArfimaFit(Summarised):
     """A fitted ARFIMA model.
 
     `params` and `std_err` (from the Hessian) are indexed d, ar1, ..., ma1, ... `on_bound` says that an estimate is
@@ -44,6 +45,13 @@ class ArfimaFit:
     aicc: float
     on_bound: bool
 
+    def summary(self) -> pd.DataFrame:
+        """Each parameter with its standard error and t-value."""
+        return pd.DataFrame({"coef": self.params, "std err": self.std_err, "t": self.params / self.std_err})
+
+    def _caption(self) -> str:
+        return f"Log-likelihood {self.loglik:,.1f}; AICC {self.aicc:,.1f}."
+
     @property
     def d(self) -> float:
         """The order of fractional differencing."""
@@ -58,8 +66,8 @@ class ArfimaFit:
 def fit_arfima(y: ArrayLike, p: int = 0, q: int = 0, method: Literal["exact", "css"] = "exact") -> ArfimaFit:
     """Fit ARFIMA(`p`, d, `q`) to at least 50 observations.
 
-    `exact` maximises the Gaussian likelihood (Sowell 1992) in time n^2 and memory n, for -0.5 < d < 0.5. `css`
-    minimises the sum of squared residuals with the unseen past set to the mean, in time n log n, for -0.5 < d < 1.
+    `exact` maximises the Gaussian likelihood (Sowell 1992), for -0.5 < d < 0.5: in time n log n, or n^2 with AR or MA
+    terms. `css` minimises the sum of squared residuals with the unseen past set to the mean, for -0.5 < d < 1.
     """
     sample = checked_sample(y, max(MINIMUM, 10 * (p + q)), "ARFIMA")
     centred, n = sample - sample.mean(), len(sample)
@@ -168,7 +176,17 @@ def _concentrated(squares: float, log_variances: float, n: int) -> tuple[float, 
 
 
 def _exact(centred: np.ndarray, d: float, ar: np.ndarray, ma: np.ndarray) -> tuple[float, float]:
-    squares, log_variances = _innovations(centred, arfima_autocovariance(d, len(centred), ar, ma))
+    if len(ar) + len(ma):
+        squares, log_variances = _innovations(centred, arfima_autocovariance(d, len(centred), ar, ma))
+    else:
+        # Hosking's (1981) prediction weights are the fractional ones times g(t - j) / g(t): one convolution.
+        k = np.arange(1, len(centred))
+        g = np.append(1, np.cumprod(1 - d / k))
+        variances = arfima_autocovariance(d, 1) * np.append(1, np.cumprod(1 - (d / (k - d)) ** 2))
+        squares, log_variances = (
+            np.sum((_residuals(g * centred, d, ar, ma) / g) ** 2 / variances),
+            np.log(variances).sum(),
+        )
     return _concentrated(squares, log_variances, len(centred))
 
 

@@ -19,6 +19,7 @@ class Historical(_NothingToFit):
     """The standard deviation of the last `days` log returns (Chen 2005, equation 39)."""
 
     days: int = 20
+    takes = "returns"
 
     def __post_init__(self) -> None:
         if self.days < 2:
@@ -37,7 +38,7 @@ class Ewma(_NothingToFit):
     """An average of squared log returns whose weights shrink by `decay` a day (RiskMetrics 1996)."""
 
     decay: float = 0.94
-    minimum = 20
+    minimum, takes = 20, "returns"
 
     def __post_init__(self) -> None:
         if not 0 < self.decay < 1:

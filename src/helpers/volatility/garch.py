@@ -39,7 +39,7 @@ class Garch:
     """A member of the family for `rolling_forecasts`; `name` is as in `fit_garch`."""
 
     name: str = "garch"
-    minimum = MINIMUM
+    minimum, takes = MINIMUM, "returns"
 
     def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
         percent = percent_returns(values, MINIMUM, self.name)

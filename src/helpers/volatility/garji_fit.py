@@ -10,6 +10,8 @@ from scipy.linalg import null_space
 from scipy.special import pdtrc
 
 from helpers.checks import as_series
+from helpers.summary import Summarised
+from helpers.units import TRADING_DAYS
 from helpers.volatility.climb import box_limits, climb
 from helpers.volatility.garji import (
     FULL,
@@ -37,7 +39,7 @@ STARTS = (
 
 
 @dataclass(frozen=True)
-class GarjiFit:
+class GarjiFit(Summarised):
     """A fitted GARJI model.
 
     `std_err` is robust (the sandwich of White 1982); `classic_std_err` is from the Hessian alone. Both hold the
@@ -58,13 +60,27 @@ class GarjiFit:
     neglected: float
     filtered: pd.DataFrame
 
+    def summary(self) -> pd.DataFrame:
+        """Each parameter with its robust standard error and t-value."""
+        return pd.DataFrame({"coef": self.params, "std err": self.std_err, "t": self.params / self.std_err})
+
+    def _caption(self) -> str:
+        return f"Log-likelihood {self.loglik:,.1f}. Constraints that bind: {', '.join(self.on_bound) or 'none'}."
+
     @property
     def enough_terms(self) -> bool:
         """Whether the Poisson sum leaves out less than one chance in a million on every day."""
         return self.neglected < 1e-6
 
 
-def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, start: Params | None = None) -> GarjiFit:
+def fit_garji(
+    returns: ArrayLike,
+    *,
+    full: bool = False,
+    terms: int = TERMS,
+    start: Params | None = None,
+    days_per_year: float = TRADING_DAYS,
+) -> GarjiFit:
     """Fit GARJI to at least 250 decimal log returns, keeping the highest peak found from several starts.
 
     `full` selects the whole feedback function in place of Chen's constant. Chen (2005) sums `terms=4`; the default
@@ -84,6 +100,7 @@ def fit_garji(returns: ArrayLike, *, full: bool = False, terms: int = TERMS, sta
     robust, classic = _standard_errors(percent, x, terms, binding)
     index = as_series(returns, "returns").index
     filtered = filter_table(percent, as_vector(x), terms, index)
+    filtered["vol"] *= np.sqrt(days_per_year / TRADING_DAYS)
     return GarjiFit(
         params=pd.Series(x, names),
         std_err=pd.Series(robust, names),
@@ -113,7 +130,7 @@ class Garji:
 
     full: bool = False
     terms: int = TERMS
-    minimum = MINIMUM
+    minimum, takes = MINIMUM, "returns"
 
     def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
         percent, names = percent_returns(values, MINIMUM, "GARJI"), FULL if self.full else SIMPLE

@@ -1,6 +1,6 @@
-"""Forecasts by regression: HAR, and implied volatility mapped to realized volatility.
+"""Forecasts by regression: HAR, HARQ, and implied volatility mapped to realized volatility.
 
-Each horizon has its own regression, on those days of the window whose outcome is already known. The regressions are
+Each horizon has its own regression, on those days of the window whose outcome is already known. All but HARQ's are
 in logarithms, so no forecast is negative; a realized volatility of zero counts as the window's smallest positive one.
 """
 
@@ -14,6 +14,7 @@ from helpers.volatility.model import Estimate, checked_sample, positive
 
 FEWEST_ROWS = 30
 HAR_SPANS = {"day": 1, "week": 5, "month": 22}
+HARQ_TERMS = ("intercept", *HAR_SPANS, "quarticity", "lowest", "mean", "highest")
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def _columns(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _log_vol(vol: np.ndarray, days: int) -> np.ndarray:
     """The log root mean square of each run of `days` days; the last run ends on the last day."""
-    return 0.5 * np.log(np.convolve(vol**2, np.full(days, 1 / days), mode="valid"))
+    return 0.5 * np.log(_means(vol**2, days))
 
 
 def _har_terms(vol: np.ndarray) -> dict[str, np.ndarray]:
@@ -92,3 +93,41 @@ def _fit_logs(vol: np.ndarray, terms: dict[str, np.ndarray], horizons: Sequence[
 def _predict_logs(terms: dict[str, np.ndarray], horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
     logs = [params[f"intercept_{h}"] + sum(params[f"{k}_{h}"] * x[-1] for k, x in terms.items()) for h in horizons]
     return np.exp(logs) * [params[f"lift_{h}"] for h in horizons]
+
+
+@dataclass(frozen=True)
+class Harq:
+    """HAR in variances, whose weight on the last day falls when that day was badly measured.
+
+    After Bollerslev, Patton and Quaedvlieg (2016). Takes two columns: realized volatility, then quarticity in any unit.
+    As in that paper, a forecast outside the range of the window's outcomes gives way to their mean.
+    """
+
+    minimum = 100
+
+    def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
+        variance, design = _harq_terms(values)
+        params = {}
+        for h in horizons:
+            outcome = _means(variance, h)[-len(design[:-h]) :]
+            estimates = [*np.linalg.lstsq(design[:-h], outcome)[0], outcome.min(), outcome.mean(), outcome.max()]
+            params |= {f"{name}_{h}": value for name, value in zip(HARQ_TERMS, estimates, strict=True)}
+        return Estimate(params | {"unit": np.sqrt(values[:, 1]).mean()})
+
+    def forecast(self, values: np.ndarray, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
+        table = np.array([[params[f"{name}_{h}"] for name in HARQ_TERMS] for h in horizons])
+        fitted, (low, mean, high) = table[:, :5] @ _harq_terms(values, params["unit"])[1][-1], table[:, 5:].T
+        return np.sqrt(np.where((low <= fitted) & (fitted <= high), fitted, mean))
+
+
+def _harq_terms(values: np.ndarray, unit: float | None = None) -> tuple[np.ndarray, np.ndarray]:
+    if np.ndim(values) != 2 or values.shape[1] != 2 or (values[:, 1] < 0).any():
+        raise ValueError("HARQ takes two columns: realized volatility, then quarticity")
+    variance, error = positive(checked_sample(values[:, 0], Harq.minimum, "HARQ")) ** 2, np.sqrt(values[:, 1])
+    rows = len(variance) - HAR_SPANS["month"] + 1
+    means = [_means(variance, days)[-rows:] for days in HAR_SPANS.values()]
+    return variance, np.column_stack([np.ones(rows), *means, (error / (unit or error.mean()) - 1)[-rows:] * means[0]])
+
+
+def _means(values: np.ndarray, days: int) -> np.ndarray:
+    return np.convolve(values, np.full(days, 1 / days), mode="valid")

@@ -15,7 +15,9 @@ JUMP_TEST_VARIANCE = np.pi**2 / 4 + np.pi - 5
 FEWEST_FOR_TEST = 10
 
 
-def intraday_measures(quotes: pd.DataFrame, every: str | None = None) -> pd.DataFrame:
+def intraday_measures(
+    quotes: pd.DataFrame, every: str | None = None, days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """Each session's realized volatilities, as annual decimals, and a test for a jump in it.
 
     `quotes` holds bars (`time` of the bar's end, `open, high, low, close`) or ticks (`time, price`) in time order.
@@ -36,20 +38,24 @@ def intraday_measures(quotes: pd.DataFrame, every: str | None = None) -> pd.Data
     n = size.groupby(date).size()
     bipower = np.pi / 2 * pairs.groupby(date).mean() * n
     quarticity = triples.groupby(date).mean() * n**2 / MEAN_ABS_FOUR_THIRDS**3
-    realized = realized_measures(bars)[["rv_returns", "rv_range"]]
-    jump_share = 1 - TRADING_DAYS * bipower / realized.rv_returns**2
+    realized = realized_measures(bars, None, days_per_year)[["rv_returns", "rv_range"]]
+    jump_share = 1 - days_per_year * bipower / realized.rv_returns**2
     z = jump_share / np.sqrt(JUMP_TEST_VARIANCE / n * np.maximum(1, quarticity / bipower**2))
     z = z.where((n >= FEWEST_FOR_TEST) & (bipower > 0))
-    return realized.assign(bipower=np.sqrt(TRADING_DAYS * bipower), jump_z=z, jump_p=ndtr(-z), returns=n)
+    return realized.assign(bipower=np.sqrt(days_per_year * bipower), jump_z=z, jump_p=ndtr(-z), returns=n)
 
 
-def volatility_signature(quotes: pd.DataFrame, intervals: Sequence[str]) -> pd.DataFrame:
+def volatility_signature(
+    quotes: pd.DataFrame, intervals: Sequence[str], days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """Each measure's root mean square over all days, by sampling interval (Andersen et al. 2000), indexed in minutes.
 
     Without noise in the prices, `rv_returns` is the same at every interval. `quotes` is as in `intraday_measures`.
     """
     rows = {
-        _interval(every) / pd.Timedelta("1min"): intraday_measures(quotes, every)[["rv_returns", "rv_range", "bipower"]]
+        _interval(every) / pd.Timedelta("1min"): intraday_measures(quotes, every, days_per_year)[
+            ["rv_returns", "rv_range", "bipower"]
+        ]
         for every in intervals
     }
     return pd.DataFrame({minutes: (days**2).mean() ** 0.5 for minutes, days in rows.items()}).T.rename_axis("minutes")

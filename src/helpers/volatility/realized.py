@@ -11,7 +11,9 @@ from helpers.units import TRADING_DAYS
 PRICES = ["open", "high", "low", "close"]
 
 
-def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.DataFrame:
+def realized_measures(
+    bars: pd.DataFrame, night: pd.Series | None = None, days_per_year: float = TRADING_DAYS
+) -> pd.DataFrame:
     """Return each day's realized volatility, as annual decimals, from its bars.
 
     `bars` has `date, open, high, low, close` in time order, at any frequency down to one bar a day. `rv_returns` sums
@@ -36,7 +38,7 @@ def realized_measures(bars: pd.DataFrame, night: pd.Series | None = None) -> pd.
     else:
         decimal_returns(night, "night")
     whole = variance.add(night.reindex(variance.index) ** 2, axis=0).add_suffix("_night")
-    return np.sqrt(TRADING_DAYS * variance.join(whole))
+    return np.sqrt(days_per_year * variance.join(whole))
 
 
 def forward_vol(daily_vol: ArrayLike, horizon: int) -> pd.Series:

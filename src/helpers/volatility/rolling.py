@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -13,13 +13,17 @@ from threadpoolctl import threadpool_limits
 from tqdm.auto import tqdm
 
 from helpers.checks import as_frame
+from helpers.summary import Summarised
+from helpers.units import TRADING_DAYS
 from helpers.volatility.arfima import Arfima
 from helpers.volatility.averages import Ewma, Historical, RandomWalk
+from helpers.volatility.forecaster import Forecaster
 from helpers.volatility.garch import Garch
 from helpers.volatility.garch_fit import FAMILY
 from helpers.volatility.garji_fit import Garji
-from helpers.volatility.har import Har, ImpliedRegression
+from helpers.volatility.har import Har, Harq, ImpliedRegression
 from helpers.volatility.model import Estimate, Model
+from helpers.volatility.realized_garch import RealizedGarch
 
 MODELS: dict[str, Model] = {
     "hv": Historical(),
@@ -30,6 +34,8 @@ MODELS: dict[str, Model] = {
     "rw": RandomWalk(),
     "har": Har(),
     "arfima": Arfima(),
+    "harq": Harq(),
+    "realized_garch": RealizedGarch(),
     "iv": ImpliedRegression(),
 }
 # Each block of refits starts cold and is one task. Blocks are counted from the first origin, so that neither the
@@ -38,7 +44,7 @@ REFITS_PER_BLOCK = 110
 
 
 @dataclass(frozen=True)
-class RollingForecasts:
+class RollingForecasts(Summarised):
     """The result of `rolling_forecasts`.
 
     `forecasts` has columns origin, horizon and vol: the annual decimal root of the mean variance expected over the
@@ -48,6 +54,10 @@ class RollingForecasts:
 
     forecasts: pd.DataFrame
     fits: pd.DataFrame
+
+    def summary(self) -> pd.DataFrame:
+        """The forecasts, with a row for each origin and a column for each horizon."""
+        return self.forecasts.pivot(index="origin", columns="horizon", values="vol")
 
 
 def rolling_forecasts(
@@ -61,11 +71,13 @@ def rolling_forecasts(
     refit: int = 1,
     horizons: Sequence[int] = (1, 5, 22),
     progress: bool = False,
+    days_per_year: float = TRADING_DAYS,
 ) -> RollingForecasts:
     """Forecasts made at the close of each day from `start` to `end`, using nothing after that close.
 
     `model` is a `Model` or a name. On decimal log returns: hv, ewma, garch, garch_t, gjr_t, egarch, egarch_t, garji,
     garji_full. On annual realized volatility: rw, har, arfima. On two columns, realized then implied volatility: iv.
+    On realized volatility and quarticity: harq. On returns and realized volatility: realized_garch.
 
     `scheme` rolling fits the last `window` days (all there are, if fewer); expanding keeps the first window's first
     day; fixed is expanding, but estimates only once. Parameters are estimated at every `refit`-th origin, starting
@@ -95,6 +107,12 @@ def rolling_forecasts(
     if len(gaps := begins[0] + np.nonzero(~np.isfinite(values[begins[0] :]))[0]):
         raise ValueError(f"the value at {table.index[gaps[0]]} is missing or infinite: drop or fill it first")
 
+    scale = np.sqrt(days_per_year / TRADING_DAYS) if getattr(model, "takes", "") == "returns" else 1.0
+    if isinstance(model, Forecaster):
+        model, values, scale = replace(model, days_per_year=days_per_year), table.squeeze(axis=1), 1.0
+        for at in (0, -1):
+            model.check(values.iloc[begins[at] : ends[at]], horizons)
+
     origins = table.index[ends - 1].rename("origin")
     refit = len(ends) if scheme == "fixed" else refit
     blocks = [slice(i, i + refit * REFITS_PER_BLOCK) for i in range(0, len(ends), refit * REFITS_PER_BLOCK)]
@@ -103,7 +121,7 @@ def rolling_forecasts(
     silent = not progress or bool(os.environ.get("TQDM_DISABLE"))
     finished = Parallel(return_as="generator")(tasks)
     done = list(tqdm(finished, str(model), len(blocks), leave=False, unit="block", disable=silent))
-    vols = np.concatenate([vol for vol, _ in done])
+    vols = scale * np.concatenate([vol for vol, _ in done])
     forecasts = {"origin": origins.repeat(len(horizons)), "horizon": np.tile(horizons, len(origins)), "vol": vols}
     return RollingForecasts(pd.DataFrame(forecasts), pd.DataFrame([row for _, rows in done for row in rows], origins))
 
@@ -122,7 +140,7 @@ def _task(*arguments: Any) -> tuple[np.ndarray, list[dict[str, float]]]:
 
 def _block(
     model: Model,
-    values: np.ndarray,
+    values: Any,
     origins: pd.Index,
     begins: np.ndarray,
     ends: np.ndarray,
@@ -132,7 +150,7 @@ def _block(
     vols, rows = [], []
     good: Estimate | None = None
     for i, (origin, begin, end) in enumerate(zip(origins, begins, ends, strict=True)):
-        known, due = values[begin:end], i % refit == 0
+        known, due = getattr(values, "iloc", values)[begin:end], i % refit == 0
         try:
             if due:
                 latest = model.fit(known, horizons, good)

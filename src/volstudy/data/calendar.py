@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from helpers.checks import in_order
+from helpers.units import TRADING_DAYS
 
 MONTHLY_CODE = r"\d{4}(?:0[1-9]|1[0-2])"
 LAST_NEXT_DAY_SETTLEMENT = "200811"
@@ -154,3 +155,8 @@ def contract_calendar(quotes: list[pd.DataFrame], days: pd.DatetimeIndex, third_
     listed = pd.concat([with_terms(table, days, third_wednesday)[columns].drop_duplicates() for table in quotes])
     listed = listed.astype({"contract": "str"}).drop_duplicates("expiry", keep="last")
     return listed.sort_values("expiry", ignore_index=True)
+
+
+def days_per_year(days: pd.DatetimeIndex, stated: float | None = None) -> float:
+    """Return the `stated` number of trading days in a year; without one, 365 where weekends trade and otherwise 252."""
+    return stated or (365 if len(days) > 6 and len(days) / ((days[-1] - days[0]).days + 1) > 0.9 else TRADING_DAYS)

@@ -3,6 +3,7 @@
 import difflib
 import glob
 import math
+import os
 import re
 import tomllib
 from collections.abc import Collection, Mapping
@@ -17,14 +18,21 @@ from volstudy.data.replication import market_differences
 from volstudy.data.rules import EXCHANGES, Rules
 from volstudy.errors import StudyError
 
-KINDS = ("prices", "options", "futures", "bars", "rates", "vix")
+KINDS = ("prices", "options", "futures", "bars", "rates", "vix", "realized")
 WINDOWS = ("chen", "tseng", "later", "lan", "var", "var_vix")
 MODELLED = "modelled"
 BUILT_IN = {"prices": "arch:sp500", "vix": "arch:vix", "options": MODELLED}
 TABLES = ("files", "read", "contract", "windows", "events")
-KEYS = ("name", "title", "rules", "rate", "timezone", "session", *TABLES)
+KEYS = ("name", "title", "rules", "rate", "timezone", "session", "days_per_year", "currency", "real_moves", *TABLES)
 # The largest value of each contract term; a share above its bound was typed in percent.
-CONTRACT = {"multiplier": math.inf, "commission": math.inf, "option_tax": 0.05, "price_limit": 1.0, "margin": 1.0}
+CONTRACT = {
+    "multiplier": math.inf,
+    "commission": math.inf,
+    "option_tax": 0.05,
+    "price_limit": 1.0,
+    "margin": 1.0,
+    "tick": math.inf,
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,9 @@ class Market:
     read: dict[str, dict[str, Any]]
     windows: dict[str, tuple[date, date]]
     events: dict[str, date]
+    days_per_year: float | None = None
+    currency: str = ""
+    real_moves: tuple[date, ...] = ()
 
     @property
     def modelled(self) -> bool:
@@ -61,7 +72,7 @@ class Market:
                 continue
             matches = self._matches(pattern)
             if not matches:
-                fetch = " Fetch the Taiwan files with `make data` or `volstudy data`." * ("raw/taiwan" in pattern)
+                fetch = " Fetch the files with `make data` or `volstudy data`." * ("../raw/" in pattern)
                 raise StudyError(
                     f"{self.path.name}: no file matches {kind} = {pattern!r} in {self.path.parent}.{fetch}"
                 )
@@ -96,6 +107,10 @@ def load_market(market: str | Path = "") -> Market:
 
 def default_market() -> tuple[str, str]:
     """Return the market to use when none is named, and the reason."""
+    if chosen := os.environ.get("VOLSTUDY_MARKET"):
+        return chosen, "`MARKET` names it"
+    if (own := paths.home() / "market.toml").is_file() and _parse(own).files["prices"] != (BUILT_IN["prices"],):
+        return str(own), "the project's market.toml names its own prices"
     taiwan = load_market("taiwan")
     try:
         for kind in taiwan.files:
@@ -139,6 +154,9 @@ def _market(spec: dict[str, Any], path: Path) -> Market:
     _check(zone is None or zone in list(available_timezones()), "timezone", 'a name such as "America/New_York"')
     for kind, options in spec["read"].items():
         _check(isinstance(options, dict), kind, f"a table, written [read.{kind}]")
+    _check(_is_number(spec.get("days_per_year", 252), 100, 366), "days_per_year", "a number from 100 to 366")
+    _check(re.fullmatch(r"[\w$€£¥ ]{0,8}", str(spec.get("currency", ""))), "currency", 'a short name such as "USD"')
+    _check(isinstance(spec.get("real_moves", []), list), "real_moves", "a list of dates, such as [2020-03-12]")
     return Market(
         name=name,
         title=spec.get("title", name),
@@ -151,6 +169,9 @@ def _market(spec: dict[str, Any], path: Path) -> Market:
         read=spec["read"],
         windows={key: _span(date, key, span, "[2015-01-01, 2016-12-31]") for key, span in spec["windows"].items()},
         events={label: _moment(date, label, day, "2008-09-15") for label, day in spec["events"].items()},
+        days_per_year=spec.get("days_per_year"),
+        currency=str(spec.get("currency", "")),
+        real_moves=tuple(_moment(date, "real_moves", day, "[2020-03-12]") for day in spec.get("real_moves", [])),
     )
 
 

@@ -31,8 +31,9 @@ MARKET = {
     "timezone": None,
     "session": None,
     "read": {},
+    "days_per_year": None,
     "windows": {
-        "chen": (date(2002, 11, 21), date(2004, 8, 31)),
+        "chen": (date(2002, 11, 21), date(2004, 8, 30)),
         "tseng": (date(2003, 6, 2), date(2004, 8, 31)),
         "later": (date(2004, 9, 1), date(2006, 12, 29)),
         "lan": (date(2002, 1, 2), date(2006, 12, 29)),
@@ -95,12 +96,9 @@ def market_differences(market: "Market") -> list[str]:
 
 def changed_parameters(values: Mapping[str, Any]) -> set[str]:
     """Name the parameters among `values` that are not at their stated settings."""
-    stated = PARAMETERS.keys() & values.keys()
-    return {
-        name
-        for name in stated
-        if not (isinstance(values[name], int | float | str | list | None) and values[name] == PARAMETERS[name])
-    }
+    # None leaves a setting to the market. Anything but a plain value is another use of the same name.
+    given = {name: value for name, value in values.items() if isinstance(value, int | float | str | list)}
+    return {name for name in PARAMETERS.keys() & given.keys() if given[name] != PARAMETERS[name]}
 
 
 @cache

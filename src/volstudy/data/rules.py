@@ -24,6 +24,7 @@ class Rules:
     third_wednesday: bool = False  # whether a YYYYMM contract code gives the expiry, as on TAIFEX
     products: dict[str, str] = field(default_factory=dict)  # the product to keep from each kind of file
     morning: bool = False  # whether third-Friday options settle at the open, whatever the files call them
+    tick: float = 0.0  # the smallest step of an option's price, and so the least that a round trip can lose
 
     def option_tax_on(self, dates: Any) -> NDArray[np.float64]:
         """Return the tax rate in force on each date."""

@@ -59,12 +59,10 @@ def sample_windows(
         )
     usable = days[2 * YEAR + 1 :]
     covered = days[(days >= implied_days.min()) & (days <= implied_days.max())] if len(implied_days) else days
+    if len(usable.intersection(covered)) < FEWEST_TESTED:
+        # Too few to test on, so the test takes in earlier days too, and ends where they do if it can.
+        covered = days[: max(days.searchsorted(implied_days.max(), "right"), FEWEST_DAYS)]
     tested = usable.intersection(covered)
-    if len(tested) < FEWEST_TESTED:
-        raise StudyError(
-            f"Only {len(tested)} days have options or a volatility index and also {2 * YEAR} earlier days of prices; "
-            f"the study needs {FEWEST_TESTED}. Supply more of either, or leave `options` and `vix` out of [files]."
-        )
     tested = tested[-4 * YEAR :]
     main = tested[: round(0.6 * len(tested))]
     warmed = usable.intersection(covered[YEAR + 1 :])

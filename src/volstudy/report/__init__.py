@@ -1,6 +1,7 @@
 """What a notebook shows: one plot theme, computed sentences, tables and claims."""
 
 from volstudy.report.sentences import listed, p_words, plain, say, significance
+from volstudy.report.tables import number
 from volstudy.report.theme import COLORS, LABELS, PALETTE, mark_events, percent_axis
 from volstudy.report.widgets import slider
 
@@ -10,6 +11,7 @@ __all__ = [
     "PALETTE",
     "listed",
     "mark_events",
+    "number",
     "p_words",
     "percent_axis",
     "plain",

@@ -20,6 +20,14 @@ SIGNS = {"≥": r"\ge", "≤": r"\le", "−": "-", "√": r"\surd", "×": r"\tim
 SIGNS |= {"<": "<", ">": ">", "|": "|"}
 
 
+def number(value: float) -> str:
+    """Write a number to its own scale: four digits above 1, three below it, and an exponent only when it is tiny."""
+    size = abs(value)
+    if not 1e-5 <= size < np.inf:
+        return f"{value:.1e}" if size else "0"
+    return f"{value:,.{max(0, (3 if size >= 1 else 2) - int(np.floor(np.log10(size))))}f}"
+
+
 def has_index(frame: pd.DataFrame) -> bool:
     """Whether a frame's index carries information, as opposed to numbering its rows."""
     return any(name is not None for name in frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
@@ -54,7 +62,7 @@ def _cell(value: Any, style: Any) -> str:
         return style.format(stamp) if style and "%Y" in style else f"{stamp:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
     if not isinstance(value, Real):
         return str(value)
-    text = (style or ("{:,}" if isinstance(value, Integral) else "{:,.3f}")).format(value)
+    text = style.format(value) if style else f"{int(value):,}" if isinstance(value, Integral) else number(float(value))
     return re.sub(r"^-(?=[0.]+%?$)", "", text)
 
 

@@ -1,13 +1,17 @@
 """One look for every figure, with one colour and one name for each model."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from datetime import date
 
 import matplotlib as mpl
 import matplotlib.dates as mdates
-import seaborn as sns
+import matplotlib.style
 from matplotlib.axes import Axes
+from matplotlib.colors import hsv_to_rgb, to_hex
 from matplotlib.ticker import Formatter
+
+from volstudy.paths import series
 
 # Okabe and Ito's palette, then colours from Paul Tol's muted one: both are safe for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, PINK, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
@@ -15,48 +19,35 @@ INDIGO, WINE, OLIVE, SAND, FOREST, PURPLE = "#332288", "#882255", "#999933", "#D
 BLACK, GREY = "#222222", "#8C8C8C"
 PALETTE = [BLUE, ORANGE, GREEN, RED, PINK, SKY, INDIGO, OLIVE]
 
-_SERIES = {
-    "hv": ("Historical", OLIVE),
-    "ewma": ("EWMA", SAND),
-    "garch": ("GARCH", BLUE),
-    "gjr_t": ("GJR-t", SKY),
-    "egarch": ("EGARCH", INDIGO),
-    "garji": ("GARJI", RED),
-    "arfima": ("ARFIMA", GREEN),
-    "har": ("HAR", PINK),
-    "rw": ("Random walk", WINE),
-    "iv": ("Mapped implied", ORANGE),
-    "combination": ("Combination", BLACK),
-    "garch_tseng": ("GARCH, fixed", BLUE),
-    "arfima_tseng": ("ARFIMA, session", GREEN),
-    "rw_session": ("Random walk, session", WINE),
-    "iv_session": ("Mapped implied, session", ORANGE),
-    "realized": ("Realized", GREY),
-    "model_free": ("Model-free", PURPLE),
-    "atm": ("At the money", ORANGE),
-    "atm_call": ("At-the-money call", BLUE),
-    "atm_put": ("At-the-money put", RED),
-    "vix": ("Published index", BLACK),
-    "hjm": ("HJM", FOREST),
-    "call": ("Call", BLUE),
-    "put": ("Put", RED),
-    "published": ("Published", RED),
-    "replicated": ("Replicated", ORANGE),
-    "sound": ("Sound", BLUE),
-    "truth": ("Truth", BLACK),
-    "index": ("Index", BLACK),
-    "futures": ("Futures", GREEN),
-    "neutral": ("Other", GREY),
-}
-LABELS = {key: label for key, (label, _) in _SERIES.items()}
-COLORS = {key: color for key, (_, color) in _SERIES.items()}
+
+class _Labels(dict[str, str]):
+    def __missing__(self, key: str) -> str:
+        return key
+
+
+class _Colors(dict[str, str]):
+    def __missing__(self, key: str) -> str:
+        """A user's own model gets a colour from its name, so that it has the same one in every figure."""
+        return to_hex(hsv_to_rgb((zlib.crc32(key.encode()) % 360 / 360, 0.75, 0.7)))
+
+
+LABELS = _Labels({key: label for key, (label, _) in series().items()})
+COLORS = _Colors({key: globals().get(color, color) for key, (_, color) in series().items()})
 
 
 def use_theme() -> None:
     """Make every later matplotlib and seaborn figure follow the theme."""
-    sns.set_theme(style="whitegrid", palette=PALETTE, font="DejaVu Sans")
+    # Seaborn's white grid, without the second that importing seaborn takes.
+    matplotlib.style.use("seaborn-v0_8-whitegrid")
     mpl.rcParams.update(
         {
+            "axes.prop_cycle": mpl.cycler(color=PALETTE),
+            "font.family": "DejaVu Sans",
+            "legend.frameon": True,
+            "patch.edgecolor": "white",
+            "patch.force_edgecolor": True,
+            "xtick.major.pad": 6,
+            "ytick.major.pad": 6,
             "figure.figsize": (8, 3.4),
             "figure.constrained_layout.use": True,
             "figure.titlesize": 11,

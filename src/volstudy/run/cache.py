@@ -5,12 +5,14 @@ import pickle
 import sys
 import types
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
 import joblib
 
-from volstudy.run import fingerprint
+from volstudy.errors import StudyError
+from volstudy.run import fingerprint, results
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,10 +33,24 @@ class _Modules(pickle.Pickler):
         return None
 
 
+class _Code(str):
+    """A user's forecaster, as its own code."""
+
+
+def _described(value: Any) -> Any:
+    if type(value).__name__ != "Forecaster":
+        return value
+    from volstudy.run.models import own_code
+
+    return _Code(f"{code}\n# {value}") if (code := own_code(value)) else value
+
+
 def _is_covered(module: str) -> bool:
     """Whether the key would notice a change to a module: it is ours, Python's, or a library with a recorded version."""
     package = module.partition(".")[0]
-    return module in LOADED or package in {*fingerprint.LIBRARIES, *sys.stdlib_module_names} - {"__main__"}
+    return package in {"helpers", "volstudy"} or package in {*fingerprint.LIBRARIES, *sys.stdlib_module_names} - {
+        "__main__"
+    }
 
 
 def _is_unedited(module: str) -> bool:
@@ -46,16 +62,25 @@ def cached(function: Callable[P, R], folder: Path) -> Callable[P, R]:
 
     The key covers the arguments, library versions, and the source of each `helpers` module that the call refers to or
     that those import. Code that the key cannot cover is simply run: a function from a notebook or from a user's own
-    module, and a `helpers` module that was edited after it was imported.
+    module (a `forecaster` is keyed by its text), and a `helpers` module that was edited after it was imported.
     """
 
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        modules = _Modules()
-        modules.dump((function, args, kwargs))
+        modules, described = _Modules(), [_described(value) for value in args]
+        modules.dump((function, described, kwargs))
+        modules.found |= {
+            name for value in described if isinstance(value, _Code) for name in fingerprint.imports(value)
+        }
         code = fingerprint.code_used(modules.found, LOADED)
         if not all(map(_is_covered, modules.found)) or not code or not all(map(_is_unedited, code)):
             return function(*args, **kwargs)
-        memory = joblib.Memory(folder / fingerprint.digest([code, fingerprint.versions()])[:16], verbose=0)
-        return memory.cache(function)(*args, **kwargs)
+        key = joblib.hash([function.__module__, function.__qualname__, described, kwargs])
+        file = folder / fingerprint.digest([code, fingerprint.versions()])[:16] / key / "output.pkl"
+        with suppress(Exception):  # A damaged file can raise anything, and is then simply made again.
+            return pickle.loads(file.read_bytes())
+        result = function(*args, **kwargs)
+        with suppress(StudyError):
+            results.write(file, pickle.dumps(result))
+        return result
 
     return call

@@ -26,6 +26,9 @@ def digest(value: Any) -> str:
 
 def checksum(path: Path) -> str | None:
     """Return the SHA-256 of a file, or of all the files in a folder; None if there is neither."""
+    if path.parent.parent.name == "*":  # one table, in every results folder
+        found = path.parents[2].glob(f"*/{path.parent.name}/{path.name}")
+        return digest({file.parents[1].name: checksum(file) for file in found})
     if path.is_dir():
         return digest({file.relative_to(path).as_posix(): checksum(file) for file in path.rglob("*") if file.is_file()})
     if not path.is_file():

@@ -7,14 +7,16 @@ from typing import Any
 from IPython import get_ipython
 from IPython.display import display
 
+from volstudy.run.results import SKIPPED
+
 INPUTS = {
     "options": "option prices",
     "futures": "daily futures prices",
     "bars": "intraday bars",
     "vix": "published volatility index",
     "rates": "interest rates",
+    "realized": "file of realized variance",
 }
-SKIPPED = "volstudy_skipped"  # the key in an output's metadata that marks its cell as skipped
 
 
 class SkipCells(ast.NodeTransformer):

@@ -43,7 +43,7 @@ def read_notebook(path: Path) -> Notebook:
     code = "\n".join(source for kind, source, _ in cells if kind == "code")
     saves = frozenset(re.findall(r"""study\.(?:save|claims)\(\s*["']([\w-]+)["']""", code))
     loads = set(re.findall(r"""study\.load\(\s*["']([\w-]+)["']""", code))
-    if "study.window" in code:
+    if "study.window" in code or '"test_period"' in code:
         loads.add("windows")
     return Notebook(path, cells, _parameters(path, cells), frozenset(loads - saves), saves, text)
 

@@ -16,6 +16,7 @@ from volstudy.errors import StudyError
 
 FORMAT = 1
 JOB = "VOLSTUDY_JOB"  # the environment variable in which a batch run tells a notebook where to write
+SKIPPED = "volstudy_skipped"  # the key in an output's metadata that marks its cell as skipped
 MANIFEST, RECORD, STAGING, SUPERSEDED = "run.json", "record.json", ".staging", "superseded"
 Record = dict[str, Any]
 

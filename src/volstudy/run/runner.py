@@ -4,10 +4,10 @@ import json
 import os
 import shutil
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +20,14 @@ from volstudy.errors import StudyError
 from volstudy.run import fingerprint
 from volstudy.run.fingerprint import checksum
 from volstudy.run.notebooks import Notebook, prerequisites, study_notebooks
+from volstudy.run.pruning import prune
 from volstudy.run.results import Record, Results
 from volstudy.run.settings import parse_settings
 
 READS_RAW_FILES = "volstudy.data.sources"
+# A thesis's notebook took over a part of these lessons, so asking for one still yields that table.
+STILL_YIELDS = {"07": "var_backtest"}
+Progress = Callable[[list[str], int, int], None]
 
 
 @dataclass(frozen=True)
@@ -46,10 +50,13 @@ def run(
     settings: Iterable[str] = (),
     jobs: int | None = None,
     scheduler: str | None = None,
+    kept: Collection[str] = (),
+    progress: Progress | None = None,
 ) -> Path:
     """Execute those of the numbered notebooks (all, if none), and of their prerequisites, that are stale.
 
-    Independent notebooks run side by side on `jobs` cores. Returns the results folder.
+    Independent notebooks run side by side on `jobs` cores. The notebooks named in `kept` count as fresh.
+    `progress` is told what is running, and how many of how many are done. Returns the results folder.
     """
     if not market:
         market, reason = default_market()
@@ -73,7 +80,9 @@ def run(
         results.recover()
         results.set_aside(results.records.keys() - {notebook.name for notebook in notebooks})
         where = {"market": str(chosen.path if str(market).lower().endswith(".toml") else market), "out": str(folder)}
-        executed = _execute(tasks, results, where, jobs or _cores(), scheduler)
+        tasks = {name: replace(task, after=task.after - {*kept}) for name, task in tasks.items() if name not in kept}
+        _check_first(tasks, results, chosen)
+        executed = _execute(tasks, results, where, jobs or _cores(), scheduler, progress)
     print(f"Results are in {folder}." if executed else f"Nothing to do: {folder} is up to date.")
     return folder
 
@@ -85,7 +94,8 @@ def _plan(notebooks: list[Notebook], numbers: list[str], market: Market, setting
         name = next((name for name in earlier if number.zfill(2) == name[:2] or Path(number).stem == name), None)
         if name is None:
             raise StudyError(f"There is no notebook {number}. Choose from {', '.join(name[:2] for name in earlier)}.")
-        wanted |= {name, *earlier[name]}
+        heirs = [notebook.name for notebook in notebooks if STILL_YIELDS.get(number.zfill(2)) in notebook.saves]
+        wanted |= {other for one in (name, *heirs) for other in (one, *earlier[one])}
     notebooks = [notebook for notebook in notebooks if notebook.name in wanted]
     overrides = parse_settings(settings, notebooks)
     changed = {nb.name: {k for k, v in overrides[nb.name].items() if v != nb.parameters[k]} for nb in notebooks}
@@ -100,7 +110,9 @@ def _plan(notebooks: list[Notebook], numbers: list[str], market: Market, setting
             {module for cell in notebook.code for module in fingerprint.imports(cell)}, sources
         )
         files = [path for kind in market.files for path in market.paths(kind)] if READS_RAW_FILES in code else []
-        published = [checksum(file) for file in paths.resource("data/published").glob(f"{name[:2]}_*.csv")]
+        text = "".join(notebook.code)
+        files += paths.model_files() if "study.models(" in text else []
+        published = [*map(checksum, published_files)] if "study.claims(" in text or "study.published(" in text else []
         stamps = {path: written[path] for path in [*map(modules.__getitem__, code), *published_files, market.path]}
         stamps |= _stamps(files)
         inputs = {str(path): checksum(path) for path in files}
@@ -117,18 +129,38 @@ def _stamps(files: Iterable[Path]) -> dict[Path, int | None]:
     return {path: path.stat().st_mtime_ns if path.exists() else None for path in files}
 
 
+def _check_first(tasks: dict[str, Task], results: Results, market: Market) -> None:
+    """Find what is wrong with the market or with a model's file before any kernel starts."""
+    stale = ["".join(task.notebook.code) for task in tasks.values() if not _is_fresh(task, results)]
+    if paths.model_files() and any("study.models(" in code for code in stale):
+        from volstudy.run.models import load_models
+
+        load_models()
+    if any("check_prices(" in code for code in stale) and not market.is_theses:
+        from volstudy.data.screening import screen
+
+        print("\n".join(screen(market)), flush=True)
+
+
 def _is_fresh(task: Task, results: Results) -> bool:
     record = results.records.get(task.notebook.name)
-    if record is None or record["key"] != task.key:
+    if record is None or record["key"] != task.key or not record.get("series", {}).items() <= paths.series().items():
         return False
     files = record["reads"] | record["outputs"] | record["inputs"]
     return all(checksum(results.folder / name) == made for name, made in files.items())
 
 
-def _execute(tasks: dict[str, Task], results: Results, where: dict[str, str], cores: int, scheduler: str | None) -> int:
+def _execute(
+    tasks: dict[str, Task],
+    results: Results,
+    where: dict[str, str],
+    cores: int,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> int:
     """Run stale tasks as their prerequisites finish, and return how many ran. A failure stops only what rests on it."""
     waiting, done, executed = dict(tasks), set[str](), 0
-    running: dict[Future[Record], tuple[str, Path, int, float]] = {}
+    running: dict[Future[Record], tuple[str, Path, float]] = {}
     failures: list[str] = []
     with ThreadPoolExecutor(cores) as pool:
         try:
@@ -136,15 +168,18 @@ def _execute(tasks: dict[str, Task], results: Results, where: dict[str, str], co
                 if fresh := [name for name in ready if _is_fresh(waiting[name], results)]:
                     done.update(waiting.pop(name).notebook.name for name in fresh)
                     continue
-                free = cores - sum(share for _, _, share, _ in running.values())
-                for name in ready[:free]:
-                    stage, share = results.new_stage(), max(1, free // len(ready))
-                    job = {"stage": str(stage), "jobs": share, "scheduler": scheduler, "changed": tasks[name].changed}
+                # The notebook that most others wait for goes first.
+                ready.sort(key=lambda name: -sum(name in task.after for task in waiting.values()))
+                for name in ready[: cores - len(running)]:
+                    stage = results.new_stage()
+                    job = {"stage": str(stage), "jobs": cores, "scheduler": scheduler, "changed": tasks[name].changed}
                     print(f"{name}: running", flush=True)
                     future = pool.submit(_stage, waiting.pop(name), where, job)
-                    running[future] = name, stage, share, time.monotonic()
+                    running[future] = name, stage, time.monotonic()
+                if progress:
+                    progress([name for name, *_ in running.values()], len(done), len(tasks))
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    name, stage, _, started = running.pop(future)
+                    name, stage, started = running.pop(future)
                     try:
                         results.commit(stage, name, future.result())
                     except StudyError as error:
@@ -160,6 +195,8 @@ def _execute(tasks: dict[str, Task], results: Results, where: dict[str, str], co
 
                 stop_kernels()
     results.recover()
+    if progress and executed:
+        progress([], len(done), len(tasks))
     if failures:
         left = [f"Not run, for want of those results: {', '.join(waiting)}."] if waiting else []
         raise StudyError("\n\n".join(failures + left))
@@ -176,6 +213,7 @@ def _stage(task: Task, where: dict[str, str], job: dict[str, Any]) -> Record:
     reads = {table: checksum(Path(where["out"]) / table) for table in tables}
     (source := stage / notebook.path.name).write_text(notebook.text, encoding="utf-8")
     execute(source, stage / "notebooks" / notebook.path.name, task.overrides | where, job)
+    prune(stage / "notebooks" / notebook.path.name)
     own = stage / "inputs.json"
     return {
         # A file that was written meanwhile may have been read in either state, so no later run may trust the result.
@@ -185,6 +223,7 @@ def _stage(task: Task, where: dict[str, str], job: dict[str, Any]) -> Record:
         "versions": fingerprint.versions(),
         "inputs": task.inputs | (json.loads(own.read_text(encoding="utf-8")) if own.exists() else {}),
         "reads": reads,
+        "series": paths.series(),
         "outputs": {file.relative_to(stage).as_posix(): checksum(file) for file in sorted(stage.glob("*/*"))},
     }
 

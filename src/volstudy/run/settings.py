@@ -14,6 +14,8 @@ from typing import Any
 from volstudy.errors import StudyError
 from volstudy.run.notebooks import Notebook
 
+# The theses' notebooks that took over a part of a lesson, and so take its settings too.
+HEIRS = {"03": ("10", "11"), "05": ("12",), "06": ("10", "11"), "07": ("13",), "08": ("12",)}
 NUMBER = r"-?\d[\d.]*"
 WORDS = {bool: "true or false", int: "a whole number", float: "a number", type(None): "a number or none"}
 
@@ -28,7 +30,7 @@ def parse_settings(settings: Iterable[str], notebooks: list[Notebook]) -> dict[s
             raise StudyError(f"--set {setting}: write it as NAME=VALUE.")
         if name in ("market", "out"):
             raise StudyError(f"--set {setting}: use --{name} for that.")
-        scope = [notebook for notebook in notebooks if notebook.name.startswith(number)]
+        scope = [notebook for notebook in notebooks if notebook.name.startswith((number, *HEIRS.get(number, ())))]
         owners = [notebook for notebook in scope if name in notebook.parameters]
         if not owners:
             known = sorted({known for notebook in scope for known in notebook.parameters} - {"market", "out"})

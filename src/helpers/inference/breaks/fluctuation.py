@@ -10,10 +10,11 @@ from statsmodels.regression.linear_model import OLS
 from statsmodels.stats.diagnostic import recursive_olsresiduals
 
 from helpers.inference.breaks import _algebra
+from helpers.summary import Summarised
 
 
 @dataclass(frozen=True)
-class Cusum:
+class Cusum(Summarised):
     """The scaled running sum of residuals (`path`) and the `boundary` that it crosses, up or down, 5% of the time.
 
     `statistic` is the largest absolute value of the path, after dividing by the boundary's shape.

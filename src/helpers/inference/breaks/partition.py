@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.inference.breaks import _algebra
+from helpers.summary import Summarised
 
 
 @dataclass(frozen=True)
-class Partitions:
+class Partitions(Summarised):
     """The best way to cut a regression with m = 0, 1, 2, ... breaks.
 
     `breaks[m]` lists the number of observations before each break, and `rss[m]` is the residual sum of squares. No
@@ -24,6 +25,12 @@ class Partitions:
     X: np.ndarray = field(repr=False)
     fixed: np.ndarray = field(repr=False)
     labels: pd.Index = field(repr=False)
+
+    def summary(self) -> pd.DataFrame:
+        """The positions and the fit for each number of breaks."""
+        return pd.DataFrame({"positions": self.breaks, "rss": self.rss, "bic": self.bic, "lwz": self.lwz}).rename_axis(
+            "breaks"
+        )
 
     def _parameters(self) -> np.ndarray:
         """Coefficients and dates estimated, for each m."""

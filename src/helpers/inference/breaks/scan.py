@@ -10,10 +10,11 @@ from scipy.special import logsumexp
 
 from helpers.inference.breaks import _algebra
 from helpers.inference.breaks.limits import sup_wald_pvalue
+from helpers.summary import Summarised
 
 
 @dataclass(frozen=True)
-class BreakScan:
+class BreakScan(Summarised):
     """Chow's statistic at every candidate break, and its summaries.
 
     `path` is indexed by the last observation before each candidate. Its peak `sup` (supF) has `position` observations

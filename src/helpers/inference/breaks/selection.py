@@ -10,12 +10,13 @@ from helpers.inference.breaks import _algebra
 from helpers.inference.breaks.limits import largest_gains, several_break_draws, sup_wald_pvalue
 from helpers.inference.breaks.partition import Partitions
 from helpers.inference.breaks.scan import share_as_large, wild_residuals, wild_statistics
+from helpers.summary import Summarised
 
 GRID = 60  # about as many dates as the bootstrap of supF(m) searches
 
 
 @dataclass(frozen=True)
-class BreakTests:
+class BreakTests(Summarised):
     """Tests of the number of breaks.
 
     `table` has one row for each m from 0: rss, bic, lwz; sup_f, sup_f_critical and sup_f_p (no break against m); and
@@ -27,6 +28,13 @@ class BreakTests:
     table: pd.DataFrame
     overall: pd.DataFrame
     chosen: dict[str, int]
+
+    def summary(self) -> pd.DataFrame:
+        """The tests and criteria for each number of breaks."""
+        return self.table
+
+    def _caption(self) -> str:
+        return "Breaks chosen: " + ", ".join(f"{count} ({rule})" for rule, count in self.chosen.items()) + "."
 
 
 def _wild(y: np.ndarray, design: np.ndarray, lags: int, draws: int, seed: int) -> np.ndarray:

@@ -20,6 +20,7 @@ LAYOUTS = {
     "bars": (("time", "product", "contract", "session"), (*BAR, "volume")),
     "rates": (("date",), ("rate",)),
     "vix": (("date",), ("vix",)),
+    "realized": (("date",), ("variance", "bipower", "quarticity")),
 }
 
 Piece = tuple[str, Columns]

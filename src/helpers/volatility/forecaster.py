@@ -1,0 +1,127 @@
+"""A forecasting model from one function."""
+
+import inspect
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from helpers.units import TRADING_DAYS
+from helpers.volatility.model import Estimate
+
+TAKES = ("returns", "realized", "implied")
+FORECASTERS: dict[str, "Forecaster"] = {}  # all that this process has defined, by name
+CALENDAR_CYCLE = pd.Timedelta(days=146_097)  # 400 years, after which dates fall on the same weekdays again
+
+
+@dataclass(frozen=True, repr=False)
+class Forecaster:
+    """What `forecaster` makes: a `Model` that is given its window with dates, and can still be called."""
+
+    function: Any
+    name: str
+    label: str
+    takes: str = "returns"
+    minimum: int = 60
+    combine: bool = False
+    trusted: bool = False
+    days_per_year: float = TRADING_DAYS
+
+    def __repr__(self) -> str:
+        return self.name
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    def fit(self, values: Any, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
+        if hasattr(self.function, "fit"):
+            return self._guarded(self.function.fit, values.to_numpy(copy=True), horizons, previous)
+        return Estimate({})
+
+    def forecast(self, values: Any, horizons: Sequence[int], params: Mapping[str, float]) -> np.ndarray:
+        # Copies, since a view could be written to, and leads back to the whole series.
+        if hasattr(self.function, "fit"):
+            return self._guarded(self.function.forecast, values.to_numpy(copy=True), horizons, params)
+        year = (
+            {"days_per_year": self.days_per_year}
+            if "days_per_year" in inspect.signature(self.function).parameters
+            else {}
+        )
+        vols = [self._guarded(self.function, values.copy(), horizon, **year) for horizon in horizons]
+        if not all(isinstance(vol, int | float | np.number) and not vol > 20 for vol in vols):
+            raise ValueError(f"{self} must return one annual volatility as a decimal, such as 0.2, not {vols[0]!r:.40}")
+        return np.array(vols, dtype=float)
+
+    def check(self, window: pd.Series | pd.DataFrame, horizons: Sequence[int]) -> None:
+        """Refuse a model whose forecast rests on more than its window: it must not mind being moved by 400 years."""
+        if self.trusted or not isinstance(window.index, pd.DatetimeIndex):
+            return
+        moved = window.set_axis(window.index.as_unit("s") + CALENDAR_CYCLE)
+        here = self.forecast(window, horizons, self.fit(window, horizons, None).params)
+        try:
+            there = self.forecast(moved, horizons, self.fit(moved, horizons, None).params)
+        except ValueError:
+            there = np.zeros(1)
+        if not np.allclose(here, there, rtol=1e-6, equal_nan=True):
+            raise ValueError(
+                f"{self} fails the look-ahead check: its forecast depends on more than its window, such as data that "
+                "it looks up by date, or unseeded chance. If all of that was known at the origin, set trusted=True."
+            )
+
+    def _guarded(self, call: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        try:
+            return call(*args, **kwargs)
+        except Exception as error:
+            _, own, *_ = [*traceback.extract_tb(error.__traceback__)] * 2
+            raise ValueError(f"{self} ({own.filename}, line {own.lineno}): {type(error).__name__}: {error}") from error
+
+
+def forecaster(
+    label: str, takes: str = "returns", *, minimum: int = 60, combine: bool = False, trusted: bool = False
+) -> Callable[[Any], Forecaster]:
+    """Make a function `f(window, horizon)` a model of the study, under the function's name.
+
+    The function returns the annual decimal volatility expected over the `horizon` days after the window's last. If it
+    has an argument `days_per_year`, it is given the market's. A class with the `Model` protocol may stand in its place.
+
+    Parameters
+    ----------
+    label
+        The model's name in figures and sentences.
+    takes
+        What the window holds: "returns" (a Series of decimal log returns), "realized" (a Series of annual realized
+        volatility) or "implied" (a table with the columns realized and implied).
+    minimum
+        The fewest days that a window may hold.
+    combine
+        Whether the model joins the combination of forecasts.
+    trusted
+        Whether to skip the look-ahead check, and the cache, for a model that reads data of its own.
+
+    References
+    ----------
+    Taught in notebook 03, and in docs/adding-a-model.md.
+
+    Examples
+    --------
+    >>> @forecaster("Last week")
+    ... def last_week(window, horizon):
+    ...     return window.tail(5).std() * np.sqrt(252)
+    >>> round(float(last_week(pd.Series([0.01, -0.01, 0.01, -0.01, 0.0]), 1)), 3)
+    0.159
+    """
+    if not isinstance(label, str):
+        raise ValueError('give the model a label in brackets, as in @forecaster("Slow EWMA")')
+    if takes not in TAKES:
+        raise ValueError(f"takes must be one of {', '.join(TAKES)}, not {takes!r}")
+
+    def decorate(function: Any) -> Forecaster:
+        name, model = function.__name__, function() if isinstance(function, type) else function
+        made = Forecaster(model, name, label, takes, getattr(model, "minimum", minimum), combine, trusted)
+        FORECASTERS[name] = made
+        return made
+
+    return decorate

@@ -1,0 +1,32 @@
+"""An executed notebook without the cells that its market skipped, and without the prose about them."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from volstudy.run.results import SKIPPED
+
+
+def prune(path: Path) -> None:
+    """Rewrite an executed notebook. A skipped section keeps its opening text and its one notice."""
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    cells, kept, after_skip = notebook["cells"], [], False
+    for cell, following in zip(cells, [*map(_state, cells[1:]), "text"], strict=True):
+        if (state := _state(cell)) == "text":
+            opens = re.search(r"^##+ ", "".join(cell["source"]), re.MULTILINE)
+            is_orphan = following == "silent" or (after_skip and following == "text" and not opens)
+            after_skip &= not opens
+            kept += [cell] * (not is_orphan or bool(opens and opens[0] == "## "))
+        else:
+            after_skip = state != "ran"
+            kept += [cell] * (state != "silent")
+    if len(kept) < len(cells):
+        path.write_text(json.dumps(notebook | {"cells": kept}, indent=1, ensure_ascii=False), encoding="utf-8")
+
+
+def _state(cell: dict[str, Any]) -> str:
+    if cell["cell_type"] != "code":
+        return "text"
+    marks = [output for output in cell["outputs"] if output.get("metadata", {}).get(SKIPPED)]
+    return "ran" if not marks else "notice" if "".join(marks[0]["data"]["text/plain"]) else "silent"
