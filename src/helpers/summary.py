@@ -1,6 +1,8 @@
 """Results that show themselves as tables."""
 
 from dataclasses import fields
+from datetime import date
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -12,9 +14,7 @@ class Summarised:
     def summary(self: Any) -> pd.DataFrame:
         """The results as a table."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        single = {
-            name: value for name, value in values.items() if np.isscalar(value) or isinstance(value, pd.Timestamp)
-        }
+        single = {name: value for name, value in values.items() if isinstance(value, str | Real | date)}
         return pd.DataFrame([single], [type(self).__name__])
 
     def _caption(self) -> str:

@@ -21,7 +21,7 @@ from volstudy.data.market import KINDS, default_market, load_market
 from volstudy.data.replication import PARAMETERS, changed_parameters, market_differences
 from volstudy.data.windows import FEWEST_DAYS, NAMES, Window
 from volstudy.errors import StudyError
-from volstudy.report import claims, exercises, figures, plain, say, tables
+from volstudy.report import claims, exercises, figures, grading, plain, say, tables
 from volstudy.report.export import as_csv
 from volstudy.report.theme import percent_axis, use_theme
 from volstudy.run import cache, live, needs, results
@@ -231,17 +231,29 @@ class Study:
         """Return the figure that a thesis published, by its id in `data/published/`."""
         return float(claims.published_claims().published[claim])
 
-    def claims(self, name: str, ours: Mapping[str, tuple[float, float]]) -> None:
-        """Judge a notebook's claims from our (replicated, corrected) values. Show them, and save `claims_NN`."""
-        published = claims.published_claims()
-        published = published[published.notebook.str.startswith(name.removeprefix("claims_"))]
-        judged = claims.judge(published, ours, self.is_replication, self.market.modelled)
+    def claims(self, name: str, ours: Mapping[str, Any]) -> None:
+        """Grade a thesis's claims from our `Evidence` on each. Show them, and save them as `claims_NN`.
+
+        A notebook of an earlier release gives (replicated, corrected) pairs for its lesson's claims instead.
+        """
+        published, number = claims.published_claims(), name.removeprefix("claims_")
+        if published.notebook.str.startswith(number).any() and "lesson" in published:
+            published = published[published.notebook.str.startswith(number)]
+            if unknown := ours.keys() - set(published.index):
+                raise StudyError(f"data/published/ has no claim {min(unknown)!r} for this notebook.")
+            judged = grading.graded(published, ours, self.is_replication, self.market.modelled)
+        else:
+            published = published.assign(notebook=published.get("lesson", published.notebook))
+            published = published[published.notebook.str.startswith(number)]
+            judged = claims.judge(published, ours, self.is_replication, self.market.modelled)
         data = "options" if (judged.data == "options").any() else "prices"
         self.save(name, judged, data=data)
         if not self.is_replication and (judged.data != "eurodollar").any():
             why = f"changes {', '.join(self.changed)}" if self.changed else "is not on the theses' market and dates"
             say(f"This run {why}, so it replicates nothing. It can only show which conclusions carry over.")
-        self.table(claims.readable(judged), f"{name}_verdicts", "The theses' claims beside our results", data=data)
+            judged = judged[(judged.rule != "near") | ("remark" not in judged)]
+        for kind, rows in judged.groupby(np.where(judged.rule == "near", "figures", "conclusions")):
+            self.table(claims.readable(rows), f"{name}_{kind}", f"The published {kind} beside our results", data=data)
 
     def _write_csv(self, kind: str, name: str, frame: pd.DataFrame, data: str) -> None:
         labelled = frame.assign(data_note=note) if (note := self.note(data)) else frame

@@ -1,8 +1,13 @@
-"""Tseng's (2005) own estimator of long memory."""
+"""Tseng's (2005) own estimator of long memory, and choice of strike."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
+from scipy.signal import lfilter
 
+from helpers.trading import select_straddles
+from helpers.volatility.long_memory import fractional_weights
 from helpers.volatility.model import checked_sample
 
 
@@ -24,3 +29,24 @@ def last_residual_d(y: ArrayLike) -> float:
     while size[at + step] < size[at]:  # the last entry stops the walk at either end
         at += step
     return float(grid[at])
+
+
+def last_residual_fit(y: ArrayLike, term: str) -> tuple[float, float]:
+    """d and an "ar" or "ma" coefficient that make the last residual smallest (appendix 2, tables 2 and 3).
+
+    One equation cannot fix two unknowns, so the answer is wherever a search from d = 0.4 and zero first meets it.
+    """
+    sample = checked_sample(y, 50, "the last-residual estimator")
+
+    def last(x: np.ndarray) -> float:
+        differenced = np.convolve(sample - sample.mean(), fractional_weights(x[0], len(sample)))[: len(sample)]
+        return lfilter(*(([1, -x[1]], [1]) if term == "ar" else ([1], [1, x[1]])), differenced)[-1] / sample.std()
+
+    d, coefficient = least_squares(last, [0.4, 0.0], bounds=(-1, 1)).x
+    return d, coefficient
+
+
+def straddles_by_index(quotes: pd.DataFrame, close: pd.Series, roll: int = 3) -> pd.DataFrame:
+    """As `select_straddles`, with the strike nearest to the index and not to the forward (section 3.1.2)."""
+    chosen = select_straddles(quotes.assign(future=quotes["forward"], forward=quotes["date"].map(close)), roll)
+    return chosen.assign(forward=chosen.pop("future"))

@@ -25,7 +25,7 @@ from helpers.risk.backtests import exact_kupiec_p, quantile_loss
 from helpers.risk.inputs import checked_returns
 from helpers.risk.scenarios import monte_carlo_scenarios, past_windows, rescaled_scenarios
 from helpers.risk.var import daily_limit, daily_sd, following_return, scenario_risk, within_limit
-from helpers.units import TRADING_DAYS
+from helpers.units import PERCENT, TRADING_DAYS
 
 HORIZONS = (1, 3, 5, 10, 22)
 LEVELS = (0.95, 0.99)
@@ -145,3 +145,24 @@ def score_grid(
                 }
             )
     return pd.DataFrame(rows)
+
+
+def window_garch_vol(returns: pd.Series, fits: pd.DataFrame, window: int) -> pd.Series:
+    """Section 3.7's GARCH volatility: the root of the mean variance that each origin's fit gives its window."""
+    past = PERCENT * past_windows(returns, window)
+    past, fits = past.align(fits[["mu", "omega", "alpha[1]", "beta[1]"]], join="inner", axis=0)
+    mu, omega, alpha, beta = fits.to_numpy().T
+    variance, total = past.var(axis=1), 0.0
+    for day in past.to_numpy().T:
+        total, variance = total + variance, omega + alpha * (day - mu) ** 2 + beta * variance
+    return np.sqrt(TRADING_DAYS * total / window) / PERCENT
+
+
+def breach_record(var: pd.DataFrame, returns: pd.Series, start: Any, end: Any, variant: str = "sound") -> pd.DataFrame:
+    """Whether each column of `thesis_vars` was breached, as in `score_grid`, by the last day of the period."""
+    var, columns = var.reindex(returns.index), {}
+    for cell in var:
+        method, *_, horizon, _ = cell
+        outcome = returns.rolling(1 if variant == "published" and method != "delta_normal" else horizon).sum()
+        columns[cell] = (outcome < -var[cell].shift(horizon)).astype(float).where(var[cell].shift(horizon).notna())
+    return pd.DataFrame(columns).rename_axis(columns=var.columns.names).loc[start:end].dropna()

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from helpers.checks import as_series, decimal_vol, in_order
+from helpers.checks import as_series, decimal_vol, in_order, on_dates
 from helpers.options import black_price
 from helpers.units import TRADING_DAYS
 
@@ -47,13 +47,13 @@ def model_price(
     return pd.Series(black_price(*terms, True) + black_price(*terms, False), straddles.index)
 
 
-def trade_signal(model: pd.Series, market: pd.Series, band: float = 0.0) -> pd.Series:
+def trade_signal(model: pd.Series, market: pd.Series, band: float | pd.Series = 0.0) -> pd.Series:
     """1 to buy where the model's price is above the market's, and -1 to sell where it is below.
 
     Within `band` points the signal is 0, which keeps the position (Chen 2005, 4.3). Without a model price it is NaN,
     which means no position.
     """
-    if band < 0:
+    if np.any(band < 0):
         raise ValueError(f"band must not be negative; got {band}")
     labelled = [values.index for values in (model, market) if isinstance(values, pd.Series)]
     model, market = (
@@ -62,7 +62,9 @@ def trade_signal(model: pd.Series, market: pd.Series, band: float = 0.0) -> pd.S
     )
     gap = model - market
     values = gap.to_numpy()
-    return pd.Series(np.where(np.abs(values) <= band, 0.0, np.sign(values)), gap.index)
+    return pd.Series(
+        np.where(np.abs(values) <= on_dates(band, gap.index, "band").to_numpy(), 0.0, np.sign(values)), gap.index
+    )
 
 
 def signal_on(signal: pd.Series | pd.DataFrame | np.ndarray, dates: pd.Index) -> np.ndarray:

@@ -5,6 +5,8 @@ import pandas as pd
 
 from helpers.volatility.intraday import FEWEST_FOR_TEST
 from helpers.volatility.realized import realized_measures
+from volstudy.data.cleaning import OHLC
+from volstudy.data.contracts import futures_behind
 
 LEVEL_DAYS = 500
 
@@ -13,6 +15,21 @@ def daily_measures(prices: pd.DataFrame, days_per_year: float) -> pd.DataFrame:
     """Return `realized_measures` with each day as one bar. Without an open, the whole day counts as the session."""
     one_bar = prices.assign(open=prices.open.fillna(prices.close.shift())).reset_index()
     return realized_measures(one_bar, None, days_per_year)
+
+
+def checked_bars(
+    bars: pd.DataFrame, futures: pd.DataFrame, prices: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.Series | None]:
+    """Return the bars held to the exchange's daily range, and each night's return on one contract.
+
+    That takes the future whose open and close equal the bars'. Without futures the bars stay, and the night is None.
+    """
+    if futures.empty:
+        return bars, None
+    official = futures_behind(bars, futures, prices.index)
+    limits = official[official.same].reindex(bars.date).set_axis(bars.index)
+    night = official.night.combine_first(np.log(prices.open / prices.close.shift()))
+    return bars.assign(**bars[OHLC].clip(limits.low, limits.high, axis=0)), night
 
 
 def quarticity(bars: pd.DataFrame) -> pd.Series:

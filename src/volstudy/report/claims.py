@@ -7,19 +7,44 @@ import pandas as pd
 
 from volstudy import paths
 from volstudy.errors import StudyError
+from volstudy.report.grading import (
+    ARTEFACT,
+    BANDS,
+    CARRIES,
+    CARRIES_AS_PUBLISHED,
+    DOES_NOT_CARRY,
+    FAILED,
+    NO_VERDICT,
+    REPRODUCED,
+    UNTESTABLE,
+)
 
-REPRODUCED, ARTEFACT = "reproduced", "reproduced but an artefact"
-FAILED, UNTESTABLE = "not reproduced", "not testable"
-CARRIES, CARRIES_AS_PUBLISHED = "carries over", "carries over only by the thesis's method"
-DOES_NOT_CARRY, NO_VERDICT = "does not carry over", "no verdict"
+TOPICS = (
+    "data",
+    "implied volatility",
+    "forecasting",
+    "information content",
+    "breaks",
+    "straddles",
+    "value at risk",
+    "Eurodollar options",
+)
 
 
 def published_claims() -> pd.DataFrame:
-    """Return every row of `data/published/`, by id, with the name of the notebook that tests it."""
+    """Return every row of `data/published/`, by id, with the name of the notebook that tests it.
+
+    `tolerance` restates the rule for `judge`: a tenth of a figure, or a conclusion's threshold.
+    """
     files = sorted(paths.resource("data/published").glob("*.csv"))
-    tables = [pd.read_csv(file, dtype="str").fillna("").assign(notebook=file.stem) for file in files]
-    claims = pd.concat(tables).set_index("id")
-    return claims.assign(**{name: pd.to_numeric(claims[name]) for name in ("published", "tolerance")})
+    claims = pd.concat(pd.read_csv(file, dtype="str").assign(notebook=file.stem) for file in files).set_index("id")
+    claims["published"] = pd.to_numeric(claims.published)
+    if "threshold" in claims:
+        claims["tolerance"] = pd.to_numeric(claims.pop("threshold")).fillna(BANDS["close"] * claims.published.abs())
+        claims["reason"] = np.where(claims.rule == "near", "Within 10%", "On the claimed side")
+        claims["topic"], claims["section"] = [TOPICS[int(name[:2]) - 1] for name in claims.lesson], "The claims"
+    text = dict.fromkeys(claims.columns.difference(["published", "tolerance"]), "")
+    return claims.fillna(text).assign(tolerance=pd.to_numeric(claims.tolerance))
 
 
 def passes(claims: pd.DataFrame, values: pd.Series) -> pd.Series:
@@ -36,8 +61,7 @@ def judge(
 ) -> pd.DataFrame:
     """Add `replicated`, `corrected` and `verdict` to `claims`, from `results` of (replicated, corrected) by id.
 
-    Away from the theses' market and settings nothing is replicated: a conclusion carries over or not, and a figure has
-    no verdict. Nor has anything that rests on modelled option prices.
+    This serves notebooks that give two numbers and no tests. `grading.graded` is the full rule.
     """
     if unknown := set(results) - set(claims.index):
         raise StudyError(f"data/published/ has no claim {sorted(unknown)[0]!r} for this notebook.")
@@ -77,4 +101,10 @@ def readable(claims: pd.DataFrame) -> pd.DataFrame:
         "Corrected": numbers("corrected"),
         "Verdict": claims.verdict,
     }
+    if "remark" in claims:
+        tests = ["" if not np.isfinite(t) else f" (t = {t:z.1f})" for t in claims.t]
+        verdicts = [f"{v}{f' ({c})' * bool(c)}" for v, c in zip(claims.verdict, claims.closeness, strict=True)]
+        columns = {"Claim": claims.claim + " [" + claims["where"] + "]", "Published": columns["Published"]}
+        columns |= {"Ours": np.char.add(numbers("replicated"), tests), "Corrected": numbers("corrected")}
+        columns |= {"Data": claims.data_match, "Verdict": verdicts, "Remark": claims.remark}
     return pd.DataFrame(columns).reset_index(drop=True)

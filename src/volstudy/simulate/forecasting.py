@@ -2,8 +2,9 @@
 
 import numpy as np
 import pandas as pd
+from scipy.signal import lfilter
 
-from helpers.units import TRADING_DAYS
+from helpers.units import PERCENT, TRADING_DAYS
 from helpers.volatility import arfima_autocovariance
 
 
@@ -30,3 +31,27 @@ def simulate_long_memory(d: float, days: int, paths: int, seed: int) -> np.ndarr
     spectrum = np.fft.rfft(np.append(autocovariance, autocovariance[-2:0:-1])).real
     noise = np.random.default_rng(seed).standard_normal((paths, 2 * days))
     return np.fft.irfft(np.sqrt(spectrum) * np.fft.rfft(noise))[:, :days]
+
+
+def simulate_realized(
+    days: int, beta: float, gamma: float, phi: float, tau1: float, tau2: float, seed: int
+) -> pd.DataFrame:
+    """A Realized GARCH market: log returns `ret`, annual realized `vol`, and a `quarticity` that is its variance squared."""
+    z, u = np.random.default_rng(seed).standard_normal((2, days))
+    error = tau1 * z + tau2 * (z**2 - 1) + 0.4 * u
+    log_h = lfilter([0, gamma], [1, -beta - gamma * phi], error)
+    variance = np.exp(phi * log_h + error) / PERCENT**2
+    return pd.DataFrame(
+        {"ret": np.exp(log_h / 2) * z / PERCENT, "vol": np.sqrt(TRADING_DAYS * variance), "quarticity": variance**2}
+    )
+
+
+def measured_sessions(vol: pd.Series, seed: int) -> pd.DataFrame:
+    """Sessions of 300 one-minute moves at each day's true `vol`, measured from 60 returns and from five ranges."""
+    moves = np.random.default_rng(seed).standard_normal((len(vol), 300)) / np.sqrt(300)
+    hours = np.pad(moves.reshape(-1, 5, 60).cumsum(axis=2), [(0, 0), (0, 0), (1, 0)])
+    variances = {
+        "five_minute": (moves.reshape(-1, 60, 5).sum(axis=2) ** 2).sum(axis=1),
+        "hourly": (np.ptp(hours, axis=2) ** 2).sum(axis=1) / np.log(16),
+    }
+    return np.sqrt(pd.DataFrame(variances, vol.index)).mul(vol, axis=0)

@@ -4,10 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from helpers import checks
 from helpers.inference.breaks import bai_perron, break_tests, moving_chow, wild_bootstrap_pvalue
 from helpers.theses.lan.tables import lan_table
+from helpers.theses.rankings import r2_lead
 
 FIRST_DAY, LAST_DAY = pd.Timestamp("2003-01-02"), pd.Timestamp("2008-07-14")
 LAST_BEFORE_BREAK = pd.Timestamp("2007-08-31")
@@ -29,7 +31,7 @@ def _lans_months(monthly: pd.DataFrame) -> pd.DataFrame:
 
 
 def lan_figures(monthly: pd.DataFrame, cov: str = "white") -> pd.Series:
-    """The value of each claim in `data/published/08_eurodollar_options.csv`, by its id.
+    """The value of each claim in `data/published/12_lan_2010.csv`, by its id.
 
     Only complete months of the thesis's years count, and the sample is split where the thesis splits it. The break is
     sought in the regression of log realized on log model-free volatility. A figure with too few months is NaN.
@@ -89,3 +91,22 @@ def _before(months: pd.DataFrame, cov: str) -> dict[str, float]:
 
 def _after(months: pd.DataFrame, cov: str) -> dict[str, float]:
     return {"hjm_after": lan_table(months, IMPLIED[::-1], cov=cov).loc["hjm + model_free + lagged", "slopes_p"]}
+
+
+def lan_tests(monthly: pd.DataFrame, cov: str = "white") -> dict[str, float]:
+    """For each of the conclusions in `lan_figures`, a t-value that is positive in its favour.
+
+    A claim that something is absent can at best go unrefuted, so its t-value is never above zero.
+    """
+    months, figures = _lans_months(monthly), lan_figures(monthly, cov).rename(lambda name: name.removeprefix("lan_ed_"))
+    tests = {
+        "biased": stats.norm.isf(stats.chi2.sf(figures["biased"], 2) / 2),
+        "level_fit": r2_lead(months["realized"], months[["model_free", "lagged"]], "model_free")[1],
+        "variance_fit": r2_lead(months["realized"] ** 2, months[list(IMPLIED)] ** 2, "hjm")[1],
+        "subsumes_history": -stats.norm.isf(stats.chi2.sf(figures["subsumes_history"], 2) / 2),
+        "hjm_adds": figures["hjm_adds"],
+        "break": stats.norm.isf(figures["break"] / 2),
+        "one_break": -np.inf if figures["one_break"] > 1 else 0.0,
+        "hjm_after": -stats.norm.isf(figures["hjm_after"] / 2),
+    }
+    return {f"lan_ed_{name}": float(t) for name, t in tests.items()}

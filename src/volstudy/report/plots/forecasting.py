@@ -120,14 +120,15 @@ def estimators_of_d(estimates: pd.DataFrame, title: str, xlabel: str, truth: flo
     return figure
 
 
-def all_forecasts(forecasts: pd.DataFrame, realized: pd.Series, split: pd.Timestamp) -> Figure:
-    """A panel for each model's one-day forecast over the `realized` volatility, with a line at the date `split`."""
+def all_forecasts(forecasts: pd.DataFrame, realized: pd.Series, split: pd.Timestamp | None = None) -> Figure:
+    """A panel for each model's one-day forecast over the `realized` volatility, with a line at any date `split`."""
     rows, realized = -(-forecasts.shape[1] // 2), realized.reindex(forecasts.index)
     figure, axes = plt.subplots(rows, 2, sharex=True, sharey=True, figsize=(8, 0.5 + 1.35 * rows), squeeze=False)
     for ax, key in zip(axes.flat, forecasts, strict=False):
         ax.plot(realized, color="#C8C8C8", linewidth=0.5)
         _lines(ax, forecasts[[key]], linewidth=0.9)
-        ax.axvline(split, color=GREY, linestyle=":")
+        if split is not None:
+            ax.axvline(split, color=GREY, linestyle=":")
         ax.set(title=LABELS[key], ylim=(0, 1.15 * forecasts.max().max()))
         percent_axis(ax, decimals=0)
     if forecasts.shape[1] % 2:

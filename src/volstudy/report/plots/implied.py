@@ -1,22 +1,21 @@
 """Figures on option prices, the smile and model-free volatility."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from helpers.options import ModelFreeVariance
+from helpers.options import ModelFreeVariance, Svi
 from volstudy.report.theme import COLORS, LABELS, mark_events, percent_axis
 
 
 def _shades(count: int) -> list[tuple[float, ...]]:
     """Colours for lines that have an order, from dark to light."""
-    return [tuple(color) for color in sns.color_palette("viridis", as_cmap=True)(np.linspace(0.05, 0.78, count))]
+    return [tuple(color) for color in plt.colormaps["viridis"](np.linspace(0.05, 0.78, count))]
 
 
 def plot_panels(panels: Mapping[str, pd.DataFrame], ylabel: str = "", percent: str = "") -> Figure:
@@ -55,7 +54,7 @@ def plot_smile(smiles: pd.DataFrame, day: pd.Timestamp) -> Figure:
         left.legend()
     points = quotes["moneyness"], quotes["days"]
     if quotes["days"].nunique() > 1:
-        surface = right.tricontourf(*points, quotes["vol"], levels=12, cmap="rocket_r")
+        surface = right.tricontourf(*points, quotes["vol"], levels=12, cmap="magma_r")
         ticks = MaxNLocator(6, steps=[1, 2, 5])
         figure.colorbar(surface, format=PercentFormatter(1.0, decimals=1), ticks=ticks, label="Implied volatility")
         left.use_sticky_edges = right.use_sticky_edges = False
@@ -99,4 +98,24 @@ def plot_strip(strip: ModelFreeVariance, title: str, whole: ModelFreeVariance | 
     ax.set(title=title, xlabel="Strike", ylabel="Share per unit of strike")
     percent_axis(ax)
     ax.legend()
+    return figure
+
+
+def plot_svi(smiles: pd.DataFrame, day: pd.Timestamp, curves: Sequence[Svi]) -> Figure:
+    """Draw one day's `vol` against `k` with each expiry's SVI curve, and the same curves as total variance."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8, 3.4), sharex=True)
+    quotes = smiles[smiles["date"] == day]
+    for curve, color in zip(curves, _shades(len(curves)), strict=True):
+        k, dots = np.linspace(curve.low, curve.high), quotes[quotes["years"] == curve.years]
+        left.plot(dots["k"], dots["vol"], "o", color=color, markersize=3)
+        left.plot(k, curve.vol(k), color=color, label=f"{365 * curve.years:.0f} days")
+        right.plot(k, curve.total_variance(k), color=color)
+    if curves:
+        left.legend()
+    else:
+        left.plot(quotes["k"], quotes["vol"], "o")
+        right.text(0.5, 0.5, "No expiry has five usable strikes", ha="center", transform=right.transAxes)
+    left.set(title=f"Smiles on {day:%Y-%m-%d}", xlabel="ln(strike / forward)", ylabel="Implied volatility")
+    right.set(title="The same curves must not cross", xlabel="ln(strike / forward)", ylabel="Total variance")
+    percent_axis(left)
     return figure

@@ -190,7 +190,7 @@ def plot_loss_paths(
 def plot_premium(implied: pd.Series, outcome: pd.Series) -> Figure:
     """An implied volatility, named by its key, over that of the next 22 days; and the gap between their squares."""
     fig, (top, bottom) = plt.subplots(2, figsize=(8, 4.2), sharex=True)
-    top.plot(outcome, color=COLORS["realized"], label="Realized over the next 22 days")
+    top.plot(outcome, color=COLORS["realized"], label="Realized over the next month")
     top.plot(implied, color=COLORS[str(implied.name)], label=NAMES[str(implied.name)])
     top.set(title="What options priced, and what followed", ylabel="Annual volatility", ylim=(0, None))
     percent_axis(top, decimals=0)

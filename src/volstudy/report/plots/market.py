@@ -20,7 +20,7 @@ def plot_index(prices: pd.DataFrame, events: Mapping[str, date]) -> Figure:
     """The closing level above the daily log returns."""
     figure, (top, bottom) = plt.subplots(2, sharex=True, figsize=(8, 4.4))
     top.plot(prices.close, color=COLORS["index"], linewidth=0.8)
-    top.set(title="The index at the close", ylabel="Points")
+    top.set(title="The closing price", ylabel="Price")
     bottom.plot(prices.ret, color=BLUE, linewidth=0.4)
     bottom.set(title="Its daily log return", ylabel="Return")
     percent_axis(bottom, decimals=0)

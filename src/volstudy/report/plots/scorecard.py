@@ -7,13 +7,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from volstudy.report import claims as verdicts
+from volstudy.report import grading as verdicts
 from volstudy.report.theme import BLUE, COLORS, ORANGE, PINK, SAND, SKY, WINE
 
 SHADES = {
     verdicts.REPRODUCED: BLUE,
     verdicts.ARTEFACT: ORANGE,
     verdicts.FAILED: WINE,
+    verdicts.INCONCLUSIVE: "#8FAE9B",
     verdicts.CARRIES: SKY,
     verdicts.CARRIES_AS_PUBLISHED: SAND,
     verdicts.DOES_NOT_CARRY: PINK,
@@ -25,7 +26,7 @@ SHADES = {
 def plot_scorecard(claims: pd.DataFrame, title: str) -> Figure:
     """Draw one tile for each claim, in a row for each thesis and `topic`. A dot marks a conclusion."""
     ordered = claims.assign(rank=claims.verdict.map(list(SHADES).index)).sort_values(["rank", "rule"])
-    rows = [rows for _, rows in ordered.groupby(["thesis", "notebook"])]
+    rows = [rows for _, rows in ordered.groupby(["thesis", "lesson" if "lesson" in claims else "notebook"])]
     gaps = np.cumsum(
         [0.5 * (a.thesis.iloc[0] != b.thesis.iloc[0]) for a, b in zip(rows[:1] + rows, rows, strict=False)]
     )

@@ -101,7 +101,7 @@ def plot_roll(straddles: pd.DataFrame) -> Figure:
 def plot_equity(profits: Mapping[str, pd.Series], drawdowns: Mapping[str, pd.Series]) -> Figure:
     """Running profit and drawdown, in points, of each named account."""
     figure, (top, bottom) = plt.subplots(2, 1, figsize=(8, 4.4), sharex=True, height_ratios=[3, 2])
-    for (name, profit), color in zip(profits.items(), [SPLICED, HELD, PURPLE, GREY], strict=True):
+    for (name, profit), color in zip(profits.items(), [SPLICED, HELD, PURPLE, GREY], strict=False):
         top.plot(profit.cumsum(), color=color, label=name)
         bottom.plot(drawdowns[name], color=color)
     top.axhline(0, color=BLACK, linewidth=0.6)

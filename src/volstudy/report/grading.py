@@ -1,0 +1,152 @@
+"""One rule that grades every published claim.
+
+A figure is reproduced within 10%, unless a useless answer does as well or the figure chose our reading of the text.
+A conclusion is reproduced if our test supports it at |t| > 1.96. Within noise it is inconclusive, unless the thesis
+printed a significant test of its own. An artefact is a reproduced claim that one named correction undoes, by an
+identity or by a paired test.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+REPRODUCED, ARTEFACT = "reproduced", "reproduced but an artefact"
+FAILED, INCONCLUSIVE, UNTESTABLE = "not reproduced", "inconclusive", "not testable"
+CARRIES, CARRIES_AS_PUBLISHED = "carries over", "carries over only by the thesis's method"
+DOES_NOT_CARRY, NO_VERDICT = "does not carry over", "no verdict"
+BANDS = {"exact": 0.01, "close": 0.10, "fair": 0.25, "far": np.inf}
+SIGNIFICANT = 1.96
+IDENTITY = np.inf  # in place of a paired t-value, where arithmetic alone shows what a correction does
+
+Result = (
+    float | tuple[float, float]
+)  # a figure; or a conclusion's value with a t-value, which is positive in its favour
+Results = Mapping[str, Result]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`ours` by the thesis's method, and the same result under other conditions, each by its name.
+
+    `corrected` holds at most one correction, which `paired_t` tests. `tried` holds the causes that might explain a gap,
+    and `without` the result when one day is left out.
+    """
+
+    ours: Result
+    useless: float = np.nan
+    chose_reading: bool = False
+    corrected: Results = field(default_factory=dict)
+    paired_t: float = np.nan
+    tried: Results = field(default_factory=dict)
+    without: Results = field(default_factory=dict)
+
+
+def collect(
+    ours: Results,
+    useless: Mapping[str, float] | None = None,
+    chose_reading: Collection[str] = (),
+    paired_t: float | Mapping[str, float] = np.nan,
+    **variants: Mapping[str, Results],
+) -> dict[str, Evidence]:
+    """Gather `Evidence` by claim. `corrected`, `tried` and `without` each map names to results like `ours`.
+
+    The useless answer for a figure is zero, unless another is given.
+    """
+    return {
+        claim: Evidence(
+            result,
+            (useless or {}).get(claim, 0.0),
+            claim in chose_reading,
+            paired_t=paired_t.get(claim, np.nan) if isinstance(paired_t, Mapping) else paired_t,
+            **{
+                kind: {name: one[claim] for name, one in named.items() if claim in one}
+                for kind, named in variants.items()
+            },
+        )
+        for claim, result in ours.items()
+    }
+
+
+def closeness(value: float, published: float) -> str:
+    """Return exact, close, fair or far; or nothing, where either is missing."""
+    return next(
+        (word for word, most in BANDS.items() if abs(value - published) <= most * (abs(published) or 1e-12)), ""
+    )
+
+
+def graded(claims: pd.DataFrame, evidence: Mapping[str, Evidence], replication: bool, modelled: bool) -> pd.DataFrame:
+    """Add our results, `closeness`, `verdict` and a `remark` to published `claims`.
+
+    Away from the theses' market and settings nothing is replicated: a conclusion carries over or not, and a figure has
+    no verdict. Nor has anything that rests on modelled option prices.
+    """
+    elsewhere = {REPRODUCED: CARRIES, ARTEFACT: CARRIES_AS_PUBLISHED, FAILED: DOES_NOT_CARRY}
+    rows = []
+    for claim in claims.itertuples():
+        row = _grade(claim, evidence.get(claim.Index, Evidence(np.nan)))
+        # Lan's Eurodollar claims get values only from files of that thesis's years, whatever the market.
+        if not (replication or claim.data == "eurodollar"):
+            unreal = claim.data == "theory" or (claim.data == "options" and modelled)
+            is_moot = claim.rule == "near" or (unreal and row["verdict"] != UNTESTABLE)
+            row |= {
+                "verdict": NO_VERDICT if is_moot else elsewhere.get(row["verdict"], row["verdict"]),
+                "closeness": "",
+                "remark": "",
+            }
+            row["data_match"] = "none"
+        rows.append(row)
+    return claims.drop(columns="data_match").join(pd.DataFrame(rows, claims.index))
+
+
+def _value(result: Result) -> float:
+    return result[0] if isinstance(result, tuple) else result
+
+
+def _bare_verdict(claim: Any, result: Result) -> str:
+    if np.isnan(_value(result)):
+        return UNTESTABLE
+    if claim.rule == "near":
+        return REPRODUCED if closeness(_value(result), claim.published) in ("exact", "close") else FAILED
+    t = result[1] if isinstance(result, tuple) else np.nan
+    return REPRODUCED if t > SIGNIFICANT else FAILED if t < -SIGNIFICANT or claim.tested == "yes" else INCONCLUSIVE
+
+
+def _grade(claim: Any, evidence: Evidence) -> dict[str, Any]:
+    def shown(named: Results) -> str:
+        words = (f"t = {r[1]:z.1f}" if isinstance(r, tuple) else format(r, claim.format) for r in named.values())
+        return ", ".join(f"{name} ({text})" for name, text in zip(named, words, strict=True))
+
+    value, verdict, remarks = _value(evidence.ours), _bare_verdict(claim, evidence.ours), []
+    band = closeness(value, claim.published) if claim.rule == "near" else ""
+    undone = {name: r for name, r in evidence.corrected.items() if _bare_verdict(claim, r) in (FAILED, INCONCLUSIVE)}
+    if day := [name for name, r in evidence.without.items() if _bare_verdict(claim, r) != verdict]:
+        remarks.append(f"Hangs on one day: {day[0]}.")
+    if verdict == FAILED:
+        causes = {name: r for name, r in evidence.tried.items() if _bare_verdict(claim, r) == REPRODUCED}
+        ruled_out = f"Cause unknown. Ruled out: {shown(evidence.tried)}." if evidence.tried else "Cause unknown."
+        remarks.append(f"Met with {shown(causes)}." if causes else ruled_out)
+    elif verdict == REPRODUCED and evidence.chose_reading:
+        verdict, remarks = INCONCLUSIVE, ["This figure chose our reading."]
+    elif (
+        verdict == REPRODUCED
+        and band
+        and BANDS.get(closeness(evidence.useless, claim.published), np.inf) <= BANDS[band]
+    ):
+        verdict, remarks = INCONCLUSIVE, [f"A useless answer does as well ({evidence.useless:{claim.format}})."]
+    elif verdict == REPRODUCED and undone:
+        verdict = ARTEFACT if abs(evidence.paired_t) > SIGNIFICANT else verdict
+        remarks.append(
+            f"{'Undone by' if verdict == ARTEFACT else 'Weakened, with no paired test to confirm it, by'} {shown(undone)}."
+        )
+    return {
+        "replicated": value,
+        "t": evidence.ours[1] if isinstance(evidence.ours, tuple) else np.nan,
+        "corrected": next(map(_value, evidence.corrected.values()), np.nan),
+        "data_match": "none" if verdict == UNTESTABLE else claim.data_match,
+        "closeness": band,
+        "verdict": verdict,
+        "remark": " ".join(remarks),
+    }
