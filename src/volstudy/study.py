@@ -217,10 +217,10 @@ class Study:
         """Return a `helpers` function that keeps its results on disk, keyed by its data, arguments and code."""
         return cache.cached(function, self.out / ".cache")
 
-    def input(self, path: str | Path) -> Path:
+    def input(self, path: str | Path, optional: bool = False) -> Path:
         """Resolve a user's file or folder, and record its checksum so that a change re-runs the notebook."""
         found = paths.from_home(path)
-        if not found.exists() and "*" not in found.parts:
+        if not (found.exists() or optional):
             raise StudyError(f"There is no file or folder {found}.")
         self._inputs[str(found)] = checksum(found)
         if self._target != self.out:

@@ -1,6 +1,6 @@
 """The theses' published claims, and the verdict that our results give on each."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,13 @@ from volstudy.report.grading import (
     CARRIES_AS_PUBLISHED,
     DOES_NOT_CARRY,
     FAILED,
+    INCONCLUSIVE,
     NO_VERDICT,
     REPRODUCED,
     UNTESTABLE,
 )
+from volstudy.report.sentences import listed
+from volstudy.report.theme import LABELS
 
 TOPICS = (
     "data",
@@ -108,3 +111,27 @@ def readable(claims: pd.DataFrame) -> pd.DataFrame:
         columns |= {"Ours": np.char.add(numbers("replicated"), tests), "Corrected": numbers("corrected")}
         columns |= {"Data": claims.data_match, "Verdict": verdicts, "Remark": claims.remark}
     return pd.DataFrame(columns).reset_index(drop=True)
+
+
+def beside(ours: pd.DataFrame, published: Mapping[str, Sequence[float]], order: Sequence[str]) -> pd.DataFrame:
+    """Return our table in a thesis's `order` of rows, with each `published` column after ours of the same name."""
+    columns = {}
+    for name in ours:
+        columns[name] = ours[name]
+        if name in published:
+            columns[f"{name}, thesis"] = pd.Series(published[name], order[: len(published[name])])
+    return pd.DataFrame(columns).loc[[row for row in order if row in ours.index]].rename(LABELS)
+
+
+def what_survives(claims: pd.DataFrame) -> str:
+    """Return graded claims' conclusions as Markdown lists, by verdict, after a count of the figures."""
+    figures, conclusions = claims[claims.rule == "near"], claims[claims.rule != "near"]
+    parts = [
+        f"Of {len(figures)} figures: {listed(f'{n} *{word}*' for word, n in figures.verdict.value_counts().items())}."
+    ]
+    for verdict in (REPRODUCED, CARRIES, ARTEFACT, CARRIES_AS_PUBLISHED, FAILED, DOES_NOT_CARRY, INCONCLUSIVE):
+        rows = conclusions[conclusions.verdict == verdict]
+        weak = rows.remark.str.contains("Weakened|Hangs").map({True: ", but see its remark", False: ""})
+        if lines := list("- " + rows.claim.str.replace(r" \([^()]*\)$", "", regex=True) + weak.astype("str") + "."):
+            parts.append(f"**{verdict.capitalize()}:**\n\n" + "\n".join(lines))
+    return "\n\n".join(parts)
