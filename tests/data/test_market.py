@@ -35,7 +35,7 @@ def test_a_market_file_reads_however_it_was_saved(market, encoding):
         ('name = ".."\n' + FILES, "names the results folder"),
         ('rules = "eurex"\n' + FILES, '"generic" or "cboe" or "taifex"'),
         ('timezone = "Taipei"\n' + FILES, "America/New_York"),
-        ('session = ["16:00", "09:30"]\n' + FILES, "a later end"),
+        ('session = ["16:00", "16:00"]\n' + FILES, "a later end"),
         (FILES + "[contract]\noption_tax = 0.125", "not a percentage"),
         ('[files]\nvix = "v.csv"', "needs `prices`"),
         ("[files]\nprices = p.csv", "line 2.*Put text in quotes"),

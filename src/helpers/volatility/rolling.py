@@ -119,7 +119,7 @@ def rolling_forecasts(
     tasks = (delayed(_task)(model, values, origins[b], begins[b], ends[b], refit, horizons) for b in blocks)
     # tqdm's notebook bar does not read its own environment variable.
     silent = not progress or bool(os.environ.get("TQDM_DISABLE"))
-    finished = Parallel(return_as="generator")(tasks)
+    finished = Parallel(1 if len(blocks) == 1 else None, return_as="generator")(tasks)
     done = list(tqdm(finished, str(model), len(blocks), leave=False, unit="block", disable=silent))
     vols = scale * np.concatenate([vol for vol, _ in done])
     forecasts = {"origin": origins.repeat(len(horizons)), "horizon": np.tile(horizons, len(origins)), "vol": vols}

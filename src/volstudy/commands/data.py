@@ -13,9 +13,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(args: Namespace) -> None:
-    from volstudy.data.fetch import GITHUB, fetch_taiwan, pinned_files
+    from volstudy.data.fetch import FOLDERS, GITHUB, UnreachableError, fetch_taiwan, folders_in, pinned_files
 
-    target = paths.home() / "data" / "raw" / "taiwan"
-    fetched = fetch_taiwan(target, args.source and args.source.expanduser(), args.base_url or GITHUB)
-    verb = "copied" if args.source else "downloaded"
-    print(f"All {len(pinned_files())} Taiwan files are in {target} and match their checksums ({len(fetched)} {verb}).")
+    source = args.source and args.source.expanduser()
+    for name in folders_in(source) if source else FOLDERS:
+        target = paths.home() / "data" / "raw" / name
+        try:
+            fetched = fetch_taiwan(target, source, args.base_url or GITHUB, name)
+        except UnreachableError as error:
+            if name == "taiwan":
+                raise
+            print(f"The files for {FOLDERS[name]} are missing, and the other markets run without them. {error}")
+        else:
+            count, verb = len(pinned_files(name)), "copied" if source else "downloaded"
+            print(f"All {count} files for {FOLDERS[name]} are in {target} and match ({len(fetched)} {verb}).")

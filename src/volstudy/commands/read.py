@@ -17,31 +17,48 @@ ROWS_AT_ONCE = 200_000
 FLAGS = {
     "product": ("CODE", "keep this product alone (in a table of banks' rates, this bank)"),
     "date_order": ("ymd|dmy|mdy|roc", "for dates such as 01/02/03"),
-    "unit": ("percent|decimal", "the unit of rates or of a volatility index"),
+    "unit": ("percent|decimal", "the unit of rates, a volatility index or realized variance"),
     "encoding": ("NAME", "for text that is not UTF-8, UTF-16 or cp950"),
     "decimal": (".|,", "the decimal mark"),
     "timezone": ("ZONE", "the zone of the file's times"),
     "exchange_timezone": ("ZONE", "the zone to convert the times to"),
     "stamp": ("end|start|last-minute", "what a bar's time marks (default: end)"),
     "hours": ("HH:MM-HH:MM", "the day session; bars outside it are marked night"),
+    "every": ("5min", "turn each file's ticks into bars of this length"),
+    "measure": ("variance|volatility", "what a realized series is"),
+    "period": ("day|week|month|year", "what a rate or a realized series covers"),
+    "call": ("WORD", "the file's word for a call"),
+    "put": ("WORD", "the file's word for a put"),
+    "negative": ("mid|missing", "what a negative price is"),
+    "duplicates": ("first|last", "which of two versions of a row to keep"),
+    "skip_lines": ("7,90-", "leave out these lines"),
 }
+LISTS = {"missing": ("MARK", "a mark for a missing number"), "skip_dates": ("YYYY-MM-DD", "leave out this date")}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("kind", choices=["prices", "options", "futures", "bars", "rates", "vix"])
-    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, TSV, JSON, zip, gzip, xlsx or Parquet")
+    parser.add_argument("kind", choices=["prices", "options", "futures", "bars", "rates", "vix", "realized"])
+    parser.add_argument("files", nargs="+", metavar="FILE", help="CSV, TSV, JSON, Excel, Parquet or R, packed or not")
     add = parser.add_argument_group("reading options, for what a file does not show by itself").add_argument
-    add("--columns", type=_pair, action="append", metavar="FIELD=NAME", help="name a field's column; may be repeated")
+    add(
+        "--columns",
+        type=_pair,
+        action="append",
+        metavar="FIELD=NAME",
+        help="a field's column, or its number; repeatable",
+    )
     add("--where", type=_pair, action="append", metavar="NAME=TEXT", help="keep the rows with this text in this column")
     add("--strike-scale", type=float, metavar="N", help="divide the file's strikes by this")
     for name, (metavar, summary) in FLAGS.items():
         add(f"--{name.replace('_', '-')}", metavar=metavar, help=summary)
+    for name, (metavar, summary) in LISTS.items():
+        add(f"--{name.replace('_', '-')}", action="append", metavar=metavar, help=f"{summary}; repeatable")
 
 
 def main(args: Namespace) -> None:
     from volstudy.data.reader import ReadOptions, read
 
-    given = {name: getattr(args, name) for name in (*FLAGS, "strike_scale")}
+    given = {name: getattr(args, name) for name in (*FLAGS, *LISTS, "strike_scale")}
     given |= {name: dict(getattr(args, name) or ()) for name in ("columns", "where")}
     files = _expanded(args.files)
     try:
@@ -74,7 +91,8 @@ def _print(reading: "Reading") -> None:
         text = as_csv(part)
         sys.stdout.write(text.partition("\n")[2] if start else text)
     counts = {**reading.counts, "rows in the table": len(table)}
-    print("\n".join(f"{count:>12,}  {reason}" for reason, count in counts.items()), file=sys.stderr)
+    lines = [f"{count:>12,}  {reason}" for reason, count in counts.items()]
+    print(*lines, *reading.remarks, sep="\n", file=sys.stderr)
 
 
 def _is_cme(path: str) -> bool:
@@ -116,7 +134,8 @@ def _expanded(patterns: list[str]) -> list[str]:
 
 def _with_flags(message: str) -> str:
     """The reader's remedies name options as a market file writes them."""
-    forms = {name: metavar for name, (metavar, _) in FLAGS.items()} | {"columns": "FIELD=NAME", "where": "NAME=TEXT"}
+    forms = {name: metavar for name, (metavar, _) in (FLAGS | LISTS).items()}
+    forms |= {"columns": "FIELD=NAME", "where": "NAME=TEXT", "strike_scale": "N"}
     named = [name for name in forms if re.search(rf"\b([Ss]et (\w+ or )?{name}\b|{name} = )", message)]
     flags = ", ".join(f"--{name.replace('_', '-')} {forms[name]}" for name in named)
     return f"{message} As flags: {flags}" if flags else message

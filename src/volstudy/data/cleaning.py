@@ -13,6 +13,7 @@ from helpers.checks import in_order
 from volstudy.data.calendar import AFTERNOON_ROOT, MONTHLY_CODE, TERMS, taifex_calendar, with_terms
 from volstudy.data.contracts import without_zero_prices
 from volstudy.data.reader import Reading
+from volstudy.data.reader.intraday import trading_days
 from volstudy.errors import StudyError
 
 OHLC = ["open", "high", "low", "close"]
@@ -106,11 +107,14 @@ def clean_bars(bars: pd.DataFrame, days: pd.DatetimeIndex, session: tuple[time, 
     A missing or absurd open becomes the previous bar's close (in a day's first bar, its own), and a high or low becomes
     the more extreme of the open and close. Bars that give only closes keep no range. Ticks become five-minute bars.
     """
-    table = bars.assign(date=bars.time.dt.normalize(), contract=bars.contract.astype("str").fillna(""))
-    clock = table.time - table.date
+    hours = "-".join(f"{edge:%H:%M}" for edge in session or ())
+    dates = trading_days(bars.time, hours, bars.attrs.get("are_ends", False))
+    table = bars.assign(date=dates, contract=bars.contract.astype("str").fillna(""))
+    clock = table.time - table.time.dt.normalize()
     opens, closes = (pd.Timedelta(str(edge)) for edge in session or (time.min, time.max))
+    early, late = clock < opens, clock > closes
     rules = {
-        "outside the day session": (table.session == "night") | (clock < opens) | (clock > closes),
+        "outside the day session": (table.session == "night") | (early & late if closes < opens else early | late),
         "calendar spread": table.contract.str.contains("/"),
         "not a trading day of the index": ~table.date.isin(days),
         "no closing price": ~(table.close > 0),
@@ -142,6 +146,11 @@ def clean_bars(bars: pd.DataFrame, days: pd.DatetimeIndex, session: tuple[time, 
 def _absurd(bars: pd.DataFrame) -> pd.DataFrame:
     """Whether each open, high and low is missing or too far from the close to be a price."""
     return ~(bars[OHLC[:3]].div(bars.close, axis=0) - 1).abs().le(FARTHEST_TICK)
+
+
+def clean_series(series: pd.DataFrame, days: pd.DatetimeIndex) -> Cleaned:
+    """Return the rows of a daily series, such as a volatility index, that fall on trading days."""
+    return Cleaned(*_apply(series, {"not a trading day of the index": ~series.date.isin(days)}))
 
 
 def daily_rates(rates: pd.DataFrame, days: pd.DatetimeIndex, fallback: float) -> pd.DataFrame:

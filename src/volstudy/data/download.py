@@ -153,7 +153,7 @@ def _checked_dates(source: Source, month: pd.Period, response: requests.Response
     if response.status_code != requests.codes.ok:
         raise StudyError(f"HTTP status {response.status_code}")
     reply.write_bytes(response.content)
-    dates = read(source.kind, reply, ReadOptions(product=source.product)).table.date
+    dates = read(source.kind, reply, ReadOptions(product=source.product), ["product"]).table.date
     if source.suffix == "csv" and not response.content.endswith(b"\n"):
         raise StudyError("the reply is cut off")
     if (strays := dates[dates.dt.to_period("M") != month]).size:

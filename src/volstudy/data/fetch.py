@@ -1,4 +1,4 @@
-"""Put the Taiwan study's raw files in place, each checked against its SHA-256 in `taiwan_files.csv`."""
+"""Put the study's raw files in place, each checked against its SHA-256."""
 
 import shutil
 import tempfile
@@ -9,27 +9,38 @@ import requests
 from tqdm import tqdm
 
 from helpers.moved import moved_names
-from volstudy.data.pinned import Pinned, pinned_files
+from volstudy.data.pinned import FOLDERS, Pinned, pinned_files
 from volstudy.errors import StudyError
 
 GITHUB = "https://raw.githubusercontent.com"
 RETRIES = 2
 
 
-def fetch_taiwan(target: Path, source: Path | None = None, base_url: str = GITHUB) -> list[str]:
+class UnreachableError(StudyError):
+    """The server did not deliver a file."""
+
+
+def folders_in(source: Path) -> list[str]:
+    """Name the pinned folders that `source` is or holds. With none, "taiwan", so that its faults get listed."""
+    held = [name for name in FOLDERS if (source / name).is_dir()]
+    own = [name for name in FOLDERS if any((source / file.path).is_file() for file in pinned_files(name))]
+    return [name for name in FOLDERS if name in held + own] or ["taiwan"]
+
+
+def fetch_taiwan(target: Path, source: Path | None = None, base_url: str = GITHUB, folder: str = "taiwan") -> list[str]:
     """Download the files that `target` lacks or has wrong, or copy them from `source`. Return their paths in it.
 
     A file takes its place only once its checksum is right, so a second call resumes where the first stopped.
     """
     try:
-        wanted = [file for file in pinned_files() if not file.is_in(target)]
+        wanted = [file for file in pinned_files(folder) if not file.is_in(target)]
         if not wanted:
             return []
         if source is not None:
-            source = _checked_source(source, wanted)
+            source = _checked_source(source, wanted, folder)
         target.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=target) as scratch:
-            for file in tqdm(wanted, desc="Taiwan files", unit="file"):
+            for file in tqdm(wanted, desc=folder, unit="file"):
                 if source is None:
                     ready = _download(file, base_url, scratch)
                 else:
@@ -41,12 +52,12 @@ def fetch_taiwan(target: Path, source: Path | None = None, base_url: str = GITHU
     return [file.path for file in wanted]
 
 
-def _checked_source(source: Path, wanted: list[Pinned]) -> Path:
-    """The folder that holds the files, which is `source` or its `taiwan/`, once all of them are found right."""
+def _checked_source(source: Path, wanted: list[Pinned], folder: str) -> Path:
+    """The folder that holds the files, which is `source` or its `folder`, once all of them are found right."""
     if not source.is_dir():
-        raise StudyError(f"There is no folder {source}. Give the one that holds TAIEX.csv, options/ and futures/.")
-    if (source / "taiwan").is_dir() and not (source / "options").is_dir():
-        source = source / "taiwan"
+        raise StudyError(f"There is no folder {source}. Give one of {', '.join(FOLDERS)}, or the one above them.")
+    if (source / folder).is_dir() and not (source / wanted[0].path).exists():
+        source = source / folder
     faults = [
         f"{file.path} {'has another checksum' if (source / file.path).is_file() else 'is missing'}"
         for file in wanted
@@ -69,7 +80,7 @@ def _download(file: Pinned, base_url: str, scratch: str) -> Path:
     try:
         return Path(store.fetch(file.path, downloader=pooch.HTTPDownloader(chunk_size=2**16, timeout=30)))
     except requests.RequestException as error:
-        raise StudyError(f"{file.path}: cannot be downloaded from {url} ({error}). {remedy}") from error
+        raise UnreachableError(f"{file.path}: cannot be downloaded from {url} ({error}). {remedy}") from error
     except ValueError as error:
         raise StudyError(f"{file.path}: what {url} sent has another checksum, and was not kept. {remedy}") from error
 

@@ -201,7 +201,7 @@ def _rules(rules: Rules, given: Mapping[str, Any]) -> Rules:
 def _span(kind: type[date] | type[time], key: str, value: Any, example: str) -> tuple[Any, Any]:
     _check(isinstance(value, list) and len(value) == 2, key, f"a start and an end, such as {example}")
     start, end = (_moment(kind, key, item, example) for item in value)
-    _check(start < end, key, "a start and a later end")
+    _check(start < end or (kind is time and start != end), key, "a start and a later end")
     return start, end
 
 

@@ -1,4 +1,4 @@
-"""The raw files that the study is pinned to, each by its SHA-256 in `taiwan_files.csv`."""
+"""The raw files that the study is pinned to, each by its SHA-256 in `taiwan_files.csv` or `later_files.csv`."""
 
 import csv
 from pathlib import Path
@@ -7,6 +7,8 @@ from typing import NamedTuple
 from volstudy.run.fingerprint import checksum
 
 REGISTRY = Path(__file__).with_name("taiwan_files.csv")
+# Each folder under data/raw, and the markets that need it.
+FOLDERS = {"taiwan": "the Taiwan markets", "taiwan-later": "taiwan-2015", "us": "sp500-realized"}
 
 
 class Pinned(NamedTuple):
@@ -21,10 +23,12 @@ class Pinned(NamedTuple):
         return checksum(folder / self.path) == self.sha256
 
 
-def pinned_files() -> list[Pinned]:
-    """Return the files in the order of fetching.
+def pinned_files(folder: str = "taiwan") -> list[Pinned]:
+    """Return the files of one of the `FOLDERS`, in the order of fetching.
 
-    The index comes last. Both Taiwan markets need it, so a fetch that stops early is not mistaken for a whole one.
+    The index comes last. Every Taiwan market needs it, so a fetch that stops early does not pass for a whole one.
     """
-    with REGISTRY.open(encoding="utf-8", newline="") as file:
-        return [Pinned(**row) for row in csv.DictReader(file)]
+    registry, prefix = (REGISTRY, "") if folder == "taiwan" else (REGISTRY.with_name("later_files.csv"), f"{folder}/")
+    with registry.open(encoding="utf-8", newline="") as file:
+        rows = [Pinned(**row) for row in csv.DictReader(file)]
+    return [row._replace(path=row.path.removeprefix(prefix)) for row in rows if row.path.startswith(prefix)]

@@ -7,6 +7,7 @@ from helpers.volatility.intraday import FEWEST_FOR_TEST
 from helpers.volatility.realized import realized_measures
 from volstudy.data.cleaning import OHLC
 from volstudy.data.contracts import futures_behind
+from volstudy.errors import StudyError
 
 LEVEL_DAYS = 500
 
@@ -46,6 +47,11 @@ def supplied_measures(supplied: pd.DataFrame, returns: pd.Series, days_per_year:
     Lunde 2005), and starts after 60. On a day that the file lacks, the day before stands in and `filled` is true.
     """
     given = supplied.set_index("date").reindex(returns.loc[supplied.date.min() : supplied.date.max()].index)
+    if not 0.1 < (share := given.variance.mean() / (returns[given.variance.dropna().index] ** 2).mean()) < 5:
+        cause = (
+            "shares no day with the prices" if np.isnan(share) else f"is {share:.2g} times that of the daily returns"
+        )
+        raise StudyError(f"The realized variance {cause}. Under [read.realized], set unit, measure and period.")
     table = given.ffill(limit=5)
     sums = pd.DataFrame({"whole": returns**2, "session": given.variance}).dropna().rolling(LEVEL_DAYS, 60).sum()
     scale = (sums.whole / sums.session).reindex(table.index).ffill()

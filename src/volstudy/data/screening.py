@@ -9,6 +9,7 @@ import pandas as pd
 from volstudy.data.calendar import days_per_year
 from volstudy.data.cleaning import clean_prices
 from volstudy.data.market import Market
+from volstudy.data.realized import supplied_measures
 from volstudy.data.sources import read_market
 from volstudy.data.windows import FEWEST_DAYS, FEWEST_TESTED
 from volstudy.errors import StudyError
@@ -39,9 +40,9 @@ def check_prices(close: pd.Series, real_moves: Collection[date] = ()) -> None:
     split = is_huge & ((like_split & is_calm) | (move.abs() > np.log(5))) & ~undone.shift(fill_value=False)
     for day in move.index[(undone | split) & ~move.index.isin(pd.DatetimeIndex(list(real_moves)))][:1]:
         cause = (
-            f"and back the next day, like a misprint. Correct it, or under [read.prices] set skip_dates = [{day:%Y-%m-%d}]"
+            f"and back the next day, like a misprint. Under [read.prices], set skip_dates = [{day:%Y-%m-%d}]"
             if undone[day]
-            else 'like a split. If the file has adjusted prices, under [read.prices] set columns = { close = "Adj Close" }'
+            else 'like a split. For adjusted prices, under [read.prices] set columns = { close = "Adj Close" }'
         )
         raise StudyError(
             f"On {day:%Y-%m-%d} the price goes from {close.shift()[day]:g} to {close[day]:g}, {cause}. "
@@ -72,9 +73,9 @@ def scale_warning(options: pd.DataFrame, close: pd.Series) -> str:
     if ratios.empty or (off := (ratios - 1).abs() > WIDEST_BASIS).mean() < 0.1:
         return ""
     return (
-        f"The prices are typically {ratios[off].median():.2f} times the forward that the options imply, on {off.mean():.0%} "
-        "of the days sampled. They may be adjusted for dividends or splits, or the strikes may need strike_scale. "
-        "Payoffs at expiry will be wrong until both are on one scale."
+        f"The prices are typically {ratios[off].median():.2f} times the forward that the options imply, on "
+        f"{off.mean():.0%} of the days sampled. They may be adjusted for dividends or splits, or the strikes may need "
+        "strike_scale. Payoffs at expiry will be wrong until both are on one scale."
     )
 
 
@@ -82,6 +83,8 @@ def screen(market: Market) -> list[str]:
     """Check a market's files, and return what each notebook will be able to do, in lines for the reader."""
     prices = clean_prices(read_market(market, "prices").table).table
     check_prices(prices.close, market.real_moves)
+    if "realized" in market.files:
+        supplied_measures(read_market(market, "realized").table, prices.ret.dropna(), 1)
     days, options = prices.index, None if market.modelled else read_market(market, "options").table
     vix = days.isin(read_market(market, "vix").table.date).sum()
     chains = vix if options is None else days.isin(options.date).sum()
@@ -93,7 +96,8 @@ def screen(market: Market) -> list[str]:
         else f"no test of forecasts, which needs {FEWEST_DAYS} days"
     )
     return [
-        f"{market.name}: {len(days):,} days of prices ({days_per_year(days, market.days_per_year):g} a year), {chains:,} of options, {vix:,} of a volatility index.",
+        f"{market.name}: {len(days):,} days of prices ({days_per_year(days, market.days_per_year):g} a year), "
+        f"{chains:,} of options, {vix:,} of a volatility index.",
         f"  02: {'everything' if chains >= 30 else 'the smile, but no history' if chains else theory}.",
         f"  03 to 05, 07 and the theses: {tested}.",
         f"  06: {'everything' if is_long and chains >= 40 else theory}.",

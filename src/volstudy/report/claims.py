@@ -105,7 +105,10 @@ def readable(claims: pd.DataFrame) -> pd.DataFrame:
         "Verdict": claims.verdict,
     }
     if "remark" in claims:
-        tests = ["" if not np.isfinite(t) else f" (t = {t:z.1f})" for t in claims.t]
+        tests = [
+            f" (t = {t:z.1f})" if np.isfinite(t) and t and abs(t) != abs(value) else ""
+            for t, value in zip(claims.t, claims.replicated, strict=True)
+        ]
         verdicts = [f"{v}{f' ({c})' * bool(c)}" for v, c in zip(claims.verdict, claims.closeness, strict=True)]
         columns = {"Claim": claims.claim + " [" + claims["where"] + "]", "Published": columns["Published"]}
         columns |= {"Ours": np.char.add(numbers("replicated"), tests), "Corrected": numbers("corrected")}

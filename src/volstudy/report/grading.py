@@ -21,9 +21,8 @@ BANDS = {"exact": 0.01, "close": 0.10, "fair": 0.25, "far": np.inf}
 SIGNIFICANT = 1.96
 IDENTITY = np.inf  # in place of a paired t-value, where arithmetic alone shows what a correction does
 
-Result = (
-    float | tuple[float, float]
-)  # a figure; or a conclusion's value with a t-value, which is positive in its favour
+# A figure; or a conclusion's value with a t-value, which is positive in its favour and 0 where there is no test.
+Result = float | tuple[float, float]
 Results = Mapping[str, Result]
 
 
@@ -114,9 +113,19 @@ def _bare_verdict(claim: Any, result: Result) -> str:
     return REPRODUCED if t > SIGNIFICANT else FAILED if t < -SIGNIFICANT or claim.tested == "yes" else INCONCLUSIVE
 
 
+def _narrows(claim: Any, result: Result, ours: float) -> bool:
+    """Whether a change removes two thirds of the gap to a figure, or takes a contradiction back within noise."""
+    if claim.rule == "near":
+        return abs(_value(result) - claim.published) < abs(ours - claim.published) / 3
+    return _bare_verdict(claim, result) == INCONCLUSIVE
+
+
 def _grade(claim: Any, evidence: Evidence) -> dict[str, Any]:
     def shown(named: Results) -> str:
-        words = (f"t = {r[1]:z.1f}" if isinstance(r, tuple) else format(r, claim.format) for r in named.values())
+        words = (
+            f"t = {r[1]:z.1f}" if isinstance(r, tuple) and r[1] and claim.tested != "yes" else f"{_value(r):{claim.format}}"
+            for r in named.values()
+        )
         return ", ".join(f"{name} ({text})" for name, text in zip(named, words, strict=True))
 
     value, verdict, remarks = _value(evidence.ours), _bare_verdict(claim, evidence.ours), []
@@ -127,7 +136,10 @@ def _grade(claim: Any, evidence: Evidence) -> dict[str, Any]:
     if verdict == FAILED:
         causes = {name: r for name, r in evidence.tried.items() if _bare_verdict(claim, r) == REPRODUCED}
         ruled_out = f"Cause unknown. Ruled out: {shown(evidence.tried)}." if evidence.tried else "Cause unknown."
-        remarks.append(f"Met with {shown(causes)}." if causes else ruled_out)
+        partly = {name: r for name, r in evidence.tried.items() if _narrows(claim, r, value)}
+        remarks.append(
+            f"Met with {shown(causes)}." if causes else f"Mostly closed by {shown(partly)}." if partly else ruled_out
+        )
     elif verdict == REPRODUCED and evidence.chose_reading:
         verdict, remarks = INCONCLUSIVE, ["This figure chose our reading."]
     elif (
@@ -138,9 +150,8 @@ def _grade(claim: Any, evidence: Evidence) -> dict[str, Any]:
         verdict, remarks = INCONCLUSIVE, [f"A useless answer does as well ({evidence.useless:{claim.format}})."]
     elif verdict == REPRODUCED and undone:
         verdict = ARTEFACT if abs(evidence.paired_t) > SIGNIFICANT else verdict
-        remarks.append(
-            f"{'Undone by' if verdict == ARTEFACT else 'Weakened, with no paired test to confirm it, by'} {shown(undone)}."
-        )
+        effect = "Undone by" if verdict == ARTEFACT else "Weakened, with no paired test to confirm it, by"
+        remarks.append(f"{effect} {shown(undone)}.")
     return {
         "replicated": value,
         "t": evidence.ours[1] if isinstance(evidence.ours, tuple) else np.nan,

@@ -8,7 +8,7 @@ from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from volstudy.report.figures import render
-from volstudy.report.sentences import say
+from volstudy.report.sentences import listed, say
 from volstudy.run.results import JOB
 
 
@@ -24,7 +24,7 @@ def slider(draw: Callable[..., Figure], note: str = "", **controls: Any) -> None
         import matplotlib.pyplot as plt
 
         plt.close(draw(**start))
-        say(f"*In JupyterLab this cell shows a slider for `{'` and `'.join(controls)}`.*")
+        say(f"*In JupyterLab this cell shows a slider for {listed(f'`{name}`' for name in controls)}.*")
         return
     import ipywidgets
 

@@ -70,4 +70,9 @@ def stop_kernels() -> None:
             process.kill()
 
 
-_KERNEL_OPTIONS = ("--HistoryManager.enabled=False", "--log-level=CRITICAL")
+_KERNEL_OPTIONS = (
+    "--HistoryManager.enabled=False",
+    "--log-level=CRITICAL",
+    # Collecting garbage less often saves a fifth of the time that the libraries take to import.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)",
+)

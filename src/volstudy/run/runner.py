@@ -170,9 +170,11 @@ def _execute(
                     continue
                 # The notebook that most others wait for goes first.
                 ready.sort(key=lambda name: -sum(name in task.after for task in waiting.values()))
-                for name in ready[: cores - len(running)]:
-                    stage = results.new_stage()
-                    job = {"stage": str(stage), "jobs": cores, "scheduler": scheduler, "changed": tasks[name].changed}
+                starting = ready[: cores - len(running)]
+                for name in starting:
+                    # Starting workers costs seconds, so a notebook gets them only for cores that would stand idle.
+                    stage, share = results.new_stage(), 1 + cores - len(running) - len(starting[starting.index(name) :])
+                    job = {"stage": str(stage), "jobs": share, "scheduler": scheduler, "changed": tasks[name].changed}
                     print(f"{name}: running", flush=True)
                     future = pool.submit(_stage, waiting.pop(name), where, job)
                     running[future] = name, stage, time.monotonic()

@@ -91,7 +91,7 @@ def test_an_unfinished_month_is_fetched_again_until_it_is_over(get, server, monk
     [
         (b"<html><body>Busy</body></html>", "web page"),
         (b"", "empty"),
-        (futures("2023/03/10"), "data of 2023-03-10"),
+        (futures("2023/03/10"), "data of 2023-03"),
         (futures("2023/02/10", "MTX"), "other products"),
         (futures("2023/02/10")[:-5], "cut off"),
         ((200, {"Content-Length": 999}, futures("2023/02/10")), "IncompleteRead"),

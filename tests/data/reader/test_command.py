@@ -36,7 +36,7 @@ def test_the_table_goes_to_stdout_and_the_counts_to_stderr(write, capsys, monkey
 def test_the_output_reads_back_as_itself(write, capsys, kind, text):
     assert main(["read", kind, str(write(text))]) == 0
     once = capsys.readouterr().out
-    assert main(["read", kind, str(write(once)), "--product", "TX"]) == 0
+    assert main(["read", kind, str(write(once))]) == 0
     assert capsys.readouterr().out == once
 
 
@@ -73,7 +73,7 @@ def test_cleaning_keeps_one_root_of_an_option(parse):
     )
     cleaned = clean_quotes(parse("options", text).table, pd.DatetimeIndex(["2021-03-15"]), third_wednesday=False)
     assert cleaned.table.close.tolist() == [2]  # the afternoon contract settles at another moment
-    assert cleaned.removed["same option under a second root"] == 1
+    assert cleaned.removed["same option under a second root"] == 2
 
 
 def test_a_cme_report_gives_its_eurodollar_options_and_their_futures(real_data, capsys):

@@ -37,7 +37,7 @@ FAULTS = {
     "web page": ("prices", "\r\n<!DOCTYPE HTML><html><script>alert(1)</script>", "web page.*Download"),
     "empty": ("prices", "", "is empty"),
     "cut JSON": ("prices", '{"stat": "OK", "data": [["93/03', "JSON is cut off"),
-    "old Excel": ("prices", b"\xd0\xcf\x11\xe0....", r"\.xls.*Save it as CSV"),
+    "old Excel": ("prices", b"\xd0\xcf\x11\xe0....", "workbook is damaged.*CSV"),
     "cut UTF-16": ("prices", GOOD.encode("utf-16")[:-1], "cut off or is not utf-16"),
     "daily as bars": ("bars", GOOD, "line 2.*no time of day"),
     "no such time": ("bars", "date,time,close\n2021-03-15,975,1\n", "line 2, column 'time'.*not a time"),
@@ -135,7 +135,7 @@ def test_a_missing_file_a_folder_and_an_unknown_kind(tmp_path):
     "options",
     [
         *({"colums": {}}, {"columns": {"shut": "x"}}, {"columns": "close"}, {"date_order": "ydm"}, {"unit": 100}),
-        *({"encoding": "rot13"}, {"timezone": "UTC"}, {"exchange_timezone": "Taipei"}, {"hours": "13:45-08:45"}),
+        *({"encoding": "rot13"}, {"timezone": "UTC"}, {"exchange_timezone": "Taipei"}, {"hours": "08:45-08:45"}),
         *({"strike_scale": 0}, {"product": 50}),
     ],
 )

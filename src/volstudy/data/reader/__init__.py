@@ -1,7 +1,7 @@
 """One tolerant reader for market files. docs/file-formats.md is its manual.
 
 A file passes through `files` (archives, encodings), `formats` and `header` (cells of text, named by `columns`), `rows`
-(notes and filters), `tables` (values, by `amounts`, `dates` and `intraday`) and `merging` (one sorted table).
+(notes and filters), `tables` (values, by `amounts`, `units`, `dates` and `intraday`) and `merging` (one sorted table).
 """
 
 from volstudy.data.reader.read_options import ReadOptions

@@ -7,40 +7,50 @@ from collections.abc import Collection, Mapping, Sequence
 # Names are compared by `plain`. Where a file has two names of one field, the earlier name here wins.
 NAMES = {
     "date": "date tradedate tradingdate quotedate datadate observationdate pricedate businessdate asofdate tradingday "
-    "交易日期 成交日期 日期 年月日 資料日期 交易日 年月 datetime timestamp quotedatetime 日期時間 caldt day month dt",
+    "交易日期 成交日期 日期 年月日 資料日期 交易日 年月 datetime timestamp quotedatetime 日期時間 caldt day month dt "
+    "dates timeperiod dlycaldt opentime 日期时间 datum fecha data t",
     "time": "time tradetime bartime 成交時間 時間 交易時間 时间",
     "contract": "contractmonth contractmonthweek deliverymonth expirymonth expirationmonth settlementmonth "
     "到期月份週別 到期月份 交割月份 到期月 契約月份 交割年月 合約月份 contractdate contract",
     "product": "product productcode 契約 商品代號 契約代號 商品代碼 商品 期貨名稱 選擇權名稱 證券代碼 銀行 "
-    "underlyingsymbol ticker secid symbol futuresid optionid root contractsymbol contract",
+    "underlyingsymbol ticker secid symbol futuresid optionid root contractsymbol contract permno actsymbol",
     "root": "root optionroot symbol optionsymbol contractsymbol calls",
     "expiry": "expiry expiration expirationdate expirydate exdate expdate expiredate expirydt maturity maturitydate "
-    "lasttradingday 契約到期日 到期日 到期日期 最後交易日",
+    "lasttradingday 契約到期日 到期日 到期日期 最後交易日 optionexpiration expirationdt 最后交易日 行权日",
     "days": "days dte daystoexpiry daystoexpiration daystomaturity 剩餘天數",
     "session": "session tradingsession 交易時段",
-    "strike": "strike strikeprice exerciseprice strikepr 履約價 履約價格 行权价",
-    "right": "right cpflag optiontype optiontyp callput putcall cp pc callorput type 買賣權 買賣權別",
-    "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 選擇權開盤價 开盘价 开盘 o",
-    "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 選擇權最高價 最高价 h",
-    "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 選擇權最低價 最低价 l",
+    "strike": "strike strikeprice exerciseprice strikepr 履約價 履約價格 行权价 执行价 执行价格 行权价格",
+    "right": "right cpflag optiontype optiontyp callput putcall cp pc callorput type 買賣權 買賣權別 "
+    "类型 期权类型 合约类型 optionright",
+    "open": "open openprice openingprice openingindex pxopen 開盤價 開盤指數 開盤 選擇權開盤價 开盘价 开盘 o "
+    "openprc otwarcie eröffnung",
+    "high": "high highprice highestprice highestindex pxhigh max 最高價 最高指數 最高 選擇權最高價 最高价 h "
+    "askhi najwyzszy hoch",
+    "low": "low lowprice lowestprice lowestindex pxlow min 最低價 最低指數 最低 選擇權最低價 最低价 l "
+    "bidlo najnizszy tief",
     "close": "close closeprice closingprice closingindex closelast last lastprice lastsale lasttradedprice pxlast "
     "收盤價 收盤指數 收盤 選擇權收盤價 收盘价 收盘 收市 最後成交價 adjclose adjustedclose c price tradeprice "
-    "成交價格 成交價",
+    "成交價格 成交價 prc dlyprc 最新价 zamkniecie schlusskurs",
     "settlement": "settlement settle settlementprice settleprice settlepr dailysettlementprice "
-    "結算價 每日結算價 選擇權結算價 结算价",
+    "結算價 每日結算價 選擇權結算價 结算价 pxsettle",
     "volume": "volume tradevolume tradingvolume totalvolume vol 成交量 合計成交量 成交數量bs 成交數量bors "
-    "成交數量 成交張數量 成交股數 volumebs size quantity qty v",
+    "成交數量 成交張數量 成交股數 volumebs size quantity qty v pxvolume contracts wolumen",
     "open_interest": "openinterest oi openint 未沖銷契約數 未沖銷契約量 未平倉合約數 未平倉量 未平倉 持仓量",
-    "bid": "bid bestbid bideod bidprice lastbestbid 最後最佳買價 最佳買價 買價 bid1545",
-    "ask": "ask bestask bestoffer offer askeod askprice lastbestask 最後最佳賣價 最佳賣價 賣價 ask1545",
+    "bid": "bid bestbid bideod bidprice lastbestbid 最後最佳買價 最佳買價 買價 bid1545 pxbid 买价 买入价",
+    "ask": "ask bestask bestoffer offer askeod askprice lastbestask 最後最佳賣價 最佳賣價 賣價 "
+    "ask1545 pxask 卖价 卖出价",
     "underlying": "underlying underlyingprice underlyinglast underlyingclose activeunderlyingprice spot "
-    "標的價格 標的證券價格 標的指數",
+    "標的價格 標的證券價格 標的指數 stockpriceclose stockprice spotprice 标的价格",
     "underlying_bid": "underlyingbideod underlyingbid underlyingbid1545",
     "underlying_ask": "underlyingaskeod underlyingask underlyingask1545",
     "rate": "rate interestrate riskfreerate riskfree rf yield 利率 無風險利率 定存利率一個月固定 "
     "dtb3 dgs3mo tb3ms dtb4wk dgs1mo dtb6 dgs6mo tb6ms dtb1yr dgs1 dff effr fedfunds sofr",
     "vix": "vix vixclose vixcls 收盤波動率指數 波動率指數 臺指選擇權波動率指數 close closelast last 收盤價 收盤指數 "
-    "adjclose price",
+    "adjclose price pxlast",
+    "variance": "realizedvariance realisedvariance rv5 rv5min rv variance realizedvolatility realisedvolatility "
+    "realizedvol rvol volatility rv10 rv1 rk5 rk rkparzen",
+    "bipower": "bipower bipowervariation bpv5 bv5 bpv bv bpv1",
+    "quarticity": "quarticity realizedquarticity realisedquarticity rq5 rq rq1",
     # Bars that give only distances from the close.
     "close_minus_open": "quote",
     "high_minus_close": "hc",
@@ -51,6 +61,7 @@ QUOTES = (*BAR, "settlement", "volume", "open_interest", "bid", "ask")
 DISTANCES = ("close_minus_open", "high_minus_close", "close_minus_low")
 UNDERLYING = ("underlying", "underlying_bid", "underlying_ask")
 SIDES = {"call": ("call", "calls", "c", "買權"), "put": ("put", "puts", "p", "賣權")}
+REALIZED = ("variance", "bipower", "quarticity")
 WIDE = tuple(f"{side}_{quote}" for side in SIDES for quote in QUOTES)
 FIELDS = (*NAMES, *WIDE)
 
@@ -61,8 +72,9 @@ USED = {
     "futures": _CONTRACTS,
     "options": (*_CONTRACTS, "right", "days", "root", *UNDERLYING, *WIDE),
     "bars": _BARS,
-    "rates": ("date", "product", "rate"),
-    "vix": ("date", "product", "vix"),
+    "rates": ("date", "time", "product", "rate"),
+    "vix": ("date", "time", "product", "vix"),
+    "realized": ("date", "time", "product", *REALIZED),
 }
 # A file needs one field of each group.
 _OPTION_PRICES = ("close", "settlement", "bid", "ask")
@@ -79,8 +91,9 @@ NEEDED: dict[str, list[tuple[str, ...]]] = {
     "bars": [("date",), ("close",)],
     "rates": [("date",), ("rate",)],
     "vix": [("date",), ("vix",)],
+    "realized": [("date",), ("variance",)],
 }
-_UNIT = re.compile(r"[(\[](?:%|元|點|口|股|千股|pts?|points?|usd|ntd|twd|eur|\$|utc|gmt)[)\]]")
+_UNIT = re.compile(r"[(\[](?:%|元|點|口|股|千股|pts?|points?|usd|ntd|twd|eur|\$|utc|gmt)[)\]]|^\d\. ")
 _UNNAMED = re.compile(r"|index|unnamed\d+|indexlevel\d+")
 
 
@@ -101,9 +114,15 @@ def _spellings(field: str) -> list[str]:
 _SPELLINGS = {field: _spellings(field) for field in FIELDS}
 
 
-def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str]) -> dict[str, int]:
-    """The position in `header` of each field that a table of this kind uses. `mapped` overrides the usual names."""
+def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str], row: Sequence[str] = ()) -> dict[str, int]:
+    """The position in `header` of each field that a table of this kind uses. `mapped` overrides the usual names.
+
+    The first `row` tells whether a column called "underlying" holds a price or a ticker.
+    """
     names = [plain(name) for name in header]
+    for at, (name, cell) in enumerate(zip(names, row, strict=False)):
+        if name == "underlying" and re.fullmatch(r"(?!NA$|NAN$|NULL$)[\^$.]?[A-Z][A-Z.\d -]*", cell.strip()):
+            names[at] = "underlyingsymbol"
     found = {field: at for field, name in mapped.items() if (at := locate(header, name)) is not None}
     free = {name: at for at, name in reversed(list(enumerate(names))) if at not in found.values()}
     for field in USED[kind]:
@@ -112,6 +131,8 @@ def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str]) -> di
             found[field] = free.pop(name)
     if "product" in found and "product" not in mapped and names[found["product"]] == "optionid" and "expiry" in found:
         del found["product"]  # beside an expiry date it numbers single options
+    if "close" in found and names[found["close"]].startswith("adj") and "close" in free and kind in ("prices", "bars"):
+        found["unadjusted"] = free.pop("close")
     if not all(field in found for field in DISTANCES):
         found = {field: at for field, at in found.items() if field not in DISTANCES}
 
@@ -127,17 +148,19 @@ def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str]) -> di
     # FRED and others head a series with its own code, so a date and one more column need no known name.
     (value, *_), others = NEEDED[kind][-1], set(range(len(names))) - {*found.values(), *unnamed}
     if len(NEEDED[kind]) == 2 and set(found) == {"date"} and len(others) == 1 and value not in mapped:
-        found[value] = others.pop()
+        at = others.pop()
+        if kind in ("realized", "vix") or names[at] not in _SPELLINGS["variance"]:
+            found[value] = at
     return found
 
 
 def locate(header: Sequence[str], name: str) -> int | None:
-    """The position of the column that a user calls `name`: the exact name if it is there, else a loose match."""
+    """The position of the column that a user calls `name`: by its exact name, loosely, or by number from 1."""
     for spell in (str.strip, plain):
         names = [spell(cell) for cell in header]
         if spell(name) in names:
             return names.index(spell(name))
-    return None
+    return int(name) - 1 if name.isdecimal() and 0 < int(name) <= len(header) else None
 
 
 def lacking(kind: str, found: Collection[str]) -> list[str]:

@@ -4,10 +4,11 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -21,17 +22,24 @@ _MONTHS = "january february march april may june july august september october n
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b|\(?(星期|週)[一二三四五六日]\)?|\([一二三四五六日]\)")
 _STAMP = (
     r"(?is)^(?:(?P<day>.*?)(?:[\s,]+|T|:))??(?P<before>上午|下午)?\s*(?P<hour>\d{1,2}):(?P<minute>\d\d)"
-    r"(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?P<after>[ap]m)?\s*(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?$"
+    r"(?::(?P<second>\d\d(?:[.,]\d+)?))?\s*(?P<after>[ap]m)?\s*"
+    r"(?P<zone>(?:UTC|GMT)?[-+]\d\d?(?::?\d\d)?|[a-z]+/[\w/+-]+|Z|UTC|[a-z]{1,3}T)?$"
 )
+_OFFSETS = {"Z": 0, "UTC": 0, "GMT": 0, "EST": -5, "EDT": -4, "CDT": -5, "PST": -8, "PDT": -7, "CET": 1, "CEST": 2}
+_TYPED = r"^\d{4}-\d\d-\d\d$"  # how a workbook's date cell reaches us
 
 
 @dataclass(frozen=True)
 class Stamps:
-    """A column split into `days` (text) and, by row, the `seconds` after midnight and the UTC `offsets` (or NaN)."""
+    """A column split into `days` (text) and, by row, the `seconds` after midnight and the UTC `offsets` (or NaN).
+
+    `zones` has each row's zone as written, for those such as US/Eastern whose offset depends on the date.
+    """
 
     days: Cells
     seconds: np.ndarray | None = None
     offsets: np.ndarray | None = None
+    zones: Cells | None = None
 
 
 def split_stamps(cells: Cells) -> Stamps:
@@ -41,29 +49,39 @@ def split_stamps(cells: Cells) -> Stamps:
         return Stamps(cells)
     parts = pc.extract_regex(texts, _STAMP)
 
-    def part(name: str, function: Callable[[str], float] = _amount) -> np.ndarray:
+    def column(name: str) -> Cells:
         coded = pc.struct_field(parts, name).fill_null("").dictionary_encode()
-        return Cells(name, coded.dictionary, coded.indices.to_numpy()).map(function, float)
+        return Cells(name, coded.dictionary, coded.indices.to_numpy())
+
+    def part(name: str, function: Callable[[str], float] = _amount) -> np.ndarray:
+        return column(name).map(function, float)
 
     hour, minute, second = part("hour"), part("minute"), np.nan_to_num(part("second"))
     half = np.fmax(part("before", _half_day), part("after", _half_day))
     hour = np.where(np.isnan(half) | (hour > 12), hour, hour % 12 + half)
     seconds = hour * 3600 + minute * 60 + second
     is_time = (seconds <= 86_400) & (minute < 60) & (second < 60)
-    days = pc.if_else(is_time, pc.struct_field(parts, "day"), texts).dictionary_encode()
+    days, zones = pc.if_else(is_time, pc.struct_field(parts, "day"), texts).dictionary_encode(), column("zone")
     return Stamps(
         Cells(cells.name, days.dictionary, days.indices.to_numpy()[cells.codes]),
         np.where(is_time, seconds, np.nan)[cells.codes],
-        part("zone", _offset)[cells.codes],
+        zones.map(_offset, float)[cells.codes],
+        Cells("zone", zones.texts, zones.codes[cells.codes]),
     )
 
 
+def is_stamp(text: str) -> bool:
+    """Whether a text is a date, with or without a time."""
+    return bool(readings(split_stamps(Cells("", pa.array([text]), np.zeros(1, int))).days.texts[0].as_py()))
+
+
 def _spelled_out(cells: Cells) -> pa.Array:
-    """The texts, with Unix times (in seconds or milliseconds) and spreadsheets' fractions of days written as stamps."""
+    """The texts, with Unix times (seconds to nanoseconds) and spreadsheets' fractions of days written as stamps."""
     texts = cells.texts
-    if (is_epoch := cells.matching(r"^(1\d|[3-9])\d{8}(\d{3})?$")).any():
-        count = pc.if_else(is_epoch, texts, "0").cast(pa.int64()).to_numpy()
-        moments = pa.array(np.where(count > 10**11, count, count * 1000), pa.timestamp("ms", "UTC"))
+    if (is_epoch := cells.matching(r"^(1\d\d{8}((\d{3}){0,3}|\.\d+)|[3-9]\d{8}(\d{3})?)$")).any():
+        count = pc.if_else(is_epoch, texts, "0").cast(pa.float64()).to_numpy()
+        micro = count * np.select([count > 1e17, count > 1e14, count > 1e11], [1e-3, 1, 1e3], 1e6)
+        moments = pa.array(micro.round().astype(np.int64), pa.timestamp("us", "UTC"))
         texts = pc.if_else(is_epoch, moments.cast(pa.string()), texts)
     if (is_serial := cells.matching(r"^[1-6]\d{4}[.,]\d+$")).any():
         serial = pc.replace_substring(pc.if_else(is_serial, texts, "0"), ",", ".").cast(pa.float64()).to_numpy()
@@ -81,10 +99,9 @@ def _half_day(text: str) -> float:
 
 
 def _offset(text: str) -> float:
-    if not text or text.isalpha():
-        return 0 if text else np.nan
-    digits = text[1:].replace(":", "").ljust(4, "0")
-    return (int(digits[:2]) * 3600 + int(digits[2:]) * 60) * (-1 if text[0] == "-" else 1)
+    if found := re.fullmatch(r"(?i)(?:UTC|GMT)?([-+])(\d\d?):?(\d\d)?", text):
+        return (int(found[2]) * 3600 + int(found[3] or 0) * 60) * (-1 if found[1] == "-" else 1)
+    return 3600 * _OFFSETS.get(text.upper(), np.nan)
 
 
 @lru_cache(maxsize=2**16)
@@ -173,7 +190,45 @@ def days(sheet: Sheet, field: str, cells: Cells, order: str) -> np.ndarray:
     is_given = ~cells.matching(r"(?i)^(-*|nat|nan|n/?a|null|none)$")[cells.codes]
     problem = f'is not a date in the order "{order}". Correct it (2004-03-01 is always read), or set date_order.'
     sheet.refuse(field, np.isnat(values) & is_given, problem)
+    if field == "date" and order != "roc" and not cells.matching(r"\d{3}").any():
+        return _in_their_centuries(values)
     return values
+
+
+def _in_their_centuries(values: np.ndarray) -> np.ndarray:
+    """Dates with two-digit years. A price is not from the far future, and a file in order does not leap a century."""
+    dates = pd.Series(values)
+    years, latest = dates.dt.year.to_numpy(), dt.date.today().year + 10
+    past = years - 100 * (years > latest)
+    smooth = np.unwrap(past, period=100)
+    chosen = smooth - 100 * (smooth.max() > latest) if _is_ordered(smooth) else past
+    for shift in set(chosen - years) - {0}:
+        dates[chosen - years == shift] += pd.DateOffset(years=int(shift))
+    return dates.to_numpy()
+
+
+def unswapped(sheet: Sheet, cells: dict[str, Cells], when: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Undo the work of a spreadsheet that exchanged day and month wherever it could, if the file's order shows it."""
+    if "date" not in when or not cells["date"].matching(_TYPED).any():
+        return when
+    swapped = {}
+    for field, column in cells.items():
+        other = column.reworded(lambda text: text[:5] + text[8:] + text[4:7] if re.match(_TYPED, text) else "")
+        values = other.map(lambda text: readings(text).get("ymd"), when[field].dtype)
+        swapped[field] = np.where(np.isnat(values), when[field], values)
+    given, mended = when["date"].view(np.int64), swapped["date"].view(np.int64)
+    is_typed = cells["date"].matching(_TYPED)[cells["date"].codes]
+    # The spreadsheet left as text the days that cannot be months, and those alone.
+    is_half = not is_typed.all() and (is_typed == (pd.DatetimeIndex(when["date"]).day <= 12)).all()
+    is_nearer = np.abs(np.diff(mended) / 1e6).sum() < np.abs(np.diff(given) / 1e6).sum()
+    if not is_nearer or not (is_half or (len(cells["date"].texts) >= 20 and _is_ordered(mended) > _is_ordered(given))):
+        return when
+    sheet.remarks.append("Days up to the 12th had been exchanged with their months, and were put back in file order.")
+    return swapped
+
+
+def _is_ordered(values: np.ndarray) -> bool:
+    return bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())
 
 
 def clock(sheet: Sheet) -> Stamps:
@@ -193,4 +248,4 @@ def clock(sheet: Sheet) -> Stamps:
         seconds = hour * 3600 + minute * 60 + second
         seconds = np.where((seconds <= 86_400) & (minute < 60) & (second < 60), seconds, np.nan)[cells.codes]
     sheet.refuse("time", np.isnan(seconds), "is not a time of day. Write it as 09:45 or 09:45:00.")
-    return Stamps(stamps.days, seconds, stamps.offsets)
+    return replace(stamps, seconds=seconds)

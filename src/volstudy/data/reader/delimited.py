@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -15,6 +16,7 @@ import pyarrow.csv
 from volstudy.data.reader.header import HEADER_WITHIN, Header, find_header
 from volstudy.data.reader.read_options import ReadOptions
 from volstudy.data.reader.sheet import Cells, Sheet
+from volstudy.data.reader.symbols import parse_symbol
 from volstudy.errors import StudyError
 
 SEPARATORS = ",\t;| "
@@ -140,6 +142,22 @@ def assemble(name: str, parts: list[pa.Table], header: Header) -> Sheet:
     if (np.diff(table["line"].to_numpy()) < 0).any():
         table = table.unify_dictionaries().sort_by("line")
     cells = {field: _cells(header.names[at], table[str(at)]) for field, at in header.fields.items()}
+    for field in header.in_symbol:
+        cells[field] = cells[field].reworded(partial(_symbol_part, field))
+    unused = [repr(text[:30]) for at, text in enumerate(header.names) if text and at not in header.positions]
     return Sheet(
-        name, cells, table["line"].to_numpy(), table["misfit"].to_numpy(), header.line - 1, header.separator, header.day
+        name,
+        cells,
+        table["line"].to_numpy(),
+        table["misfit"].to_numpy(),
+        titles=header.line - header.has_names,
+        separator=header.separator,
+        day=header.day,
+        about=" ".join([header.title, *header.names]),
+        in_symbol=header.in_symbol,
+        remarks=[f"Columns not used: {', '.join(unused[:12])}{' and more' * (len(unused) > 12)}."] * bool(unused),
     )
+
+
+def _symbol_part(field: str, text: str) -> str:
+    return parse_symbol(text).get(field, text)

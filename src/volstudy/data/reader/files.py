@@ -1,8 +1,10 @@
 """Open what users hand us: unpack archives within limits, and turn text of any encoding into blocks of UTF-8."""
 
+import bz2
 import codecs
 import gzip
 import io
+import lzma
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,6 +22,7 @@ MAX_RATIO = 200
 RATIO_FROM_BYTES = 2**26
 MAX_LINE_BYTES = 2**22
 MAX_PARQUET_ROWS = 200_000_000
+MAX_CELLS = 30_000_000  # of a worksheet, empty ones included, or of a run of numbers that R stores by its ends
 MAX_DEPTH = 2
 BLOCK_BYTES = 2**23
 
@@ -29,7 +32,9 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError)
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zX": lzma.open}
+_FORMS = {b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "workbook", b"X\n\0\0": "r", b"RDX2": "r", b"RDX3": "r"}
 _DOCUMENTS = (".md", ".pdf", ".doc", ".docx", ".ini", ".db")
 
 
@@ -40,12 +45,14 @@ def faults(name: str) -> Iterator[None]:
         yield
     except _DAMAGE as error:
         raise StudyError(f"{name}: the archive is cut off or damaged ({error}). Download it again.") from error
+    except MemoryError:
+        raise StudyError(f"{name}: does not fit in memory. Split it by year, or save it as CSV.") from None
     except OSError as error:
         raise StudyError(f"{name}: cannot be read ({error.strerror or error}). Check the path and the file.") from error
 
 
 def members(path: Path) -> Iterator[tuple[str, str, IO[bytes]]]:
-    """Name, format ("text", "xlsx" or "parquet") and stream of a file, or of each file packed in it."""
+    """Name, format ("text", "workbook", "parquet" or "r") and stream of a file, or of each file packed in it."""
     with faults(str(path)):
         if path.exists() and not path.is_file():
             raise StudyError(f"{path}: is not an ordinary file. Name the files themselves, as in folder/*.csv.")
@@ -79,9 +86,9 @@ def _unpack(name: str, stream: Any, allowance: _Allowance, depth: int) -> Iterat
         stream = io.BytesIO(stream.read())  # these formats seek, which is slow inside an archive
     if depth > MAX_DEPTH:
         raise StudyError(f"{name}: has archives nested more than {MAX_DEPTH} deep. Unpack it yourself.")
-    if magic.startswith(b"\x1f\x8b"):
-        with gzip.GzipFile(fileobj=stream) as inner:
-            while size := len(inner.read(BLOCK_BYTES)):  # gzip does not state its unpacked size reliably
+    if opener := next((opener for mark, opener in _PACKERS.items() if magic.startswith(mark)), None):
+        with opener(stream) as inner:
+            while size := len(inner.read(BLOCK_BYTES)):  # these formats do not state their unpacked size reliably
                 allowance.spend(size)
             inner.seek(0)
             yield from _unpack(name, inner, allowance, depth + 1)
@@ -94,17 +101,17 @@ def _unpack(name: str, stream: Any, allowance: _Allowance, depth: int) -> Iterat
             raise StudyError(
                 f"{name}: cannot be unpacked ({error}). Unpack it yourself, or download it again."
             ) from error
-    elif magic in (b"\xd0\xcf\x11\xe0", b"Rar!", b"7z\xbc\xaf", b"%PDF", b"\xfd7zX", b"BZh9"):
-        raise StudyError(f"{name}: .xls, PDF, rar, 7z, xz and bzip2 files are not read. Save it as CSV, xlsx or zip.")
+    elif magic in (b"Rar!", b"7z\xbc\xaf", b"%PDF"):
+        raise StudyError(f"{name}: PDF, rar and 7z files are not read. Save it as CSV, xlsx or zip.")
     else:
-        yield name, "parquet" if magic == b"PAR1" else "text", stream
+        yield name, _FORMS.get(magic, "text"), stream
 
 
 def _unzip(name: str, stream: IO[bytes], allowance: _Allowance, depth: int) -> Iterator[tuple[str, str, IO[bytes]]]:
     with zipfile.ZipFile(stream) as archive:
         allowance.spend(sum(entry.file_size for entry in archive.infolist()))
         if "xl/workbook.xml" in archive.namelist():
-            yield name, "xlsx", stream
+            yield name, "workbook", stream
             return
         for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
             inner = PurePosixPath(entry.filename.lower())

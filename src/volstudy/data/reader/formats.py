@@ -1,8 +1,6 @@
-"""From a file to sheets: delimited text, workbooks, Parquet and JSON, each known by its content."""
+"""From a file to sheets, in whichever format its content shows."""
 
-import json
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from pathlib import Path
@@ -11,11 +9,11 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from volstudy.data.reader import files
+from volstudy.data.reader import documents, files
 from volstudy.data.reader.delimited import assemble, part, split_text
 from volstudy.data.reader.header import HEADER_WITHIN, NoHeaderError, find_header
 from volstudy.data.reader.read_options import ReadOptions
-from volstudy.data.reader.sheet import NoRowsError, Sheet
+from volstudy.data.reader.sheet import Sheet
 from volstudy.errors import StudyError
 
 
@@ -23,7 +21,11 @@ def sheets(kind: str, path: Path, options: ReadOptions) -> Iterator[Sheet]:
     """Every table in a file. The format is known by the content, not by the name."""
     for name, form, stream in files.members(path):
         with files.faults(name):
-            yield from {"text": _text, "xlsx": _workbook, "parquet": _parquet}[form](kind, name, stream, options)
+            if form in ("text", "parquet"):
+                yield from (_text if form == "text" else _parquet)(kind, name, stream, options)
+            else:
+                tables = documents.r_tables if form == "r" else documents.workbook_tables
+                yield from _titled(kind, name, tables(name, stream), options)
 
 
 def _text(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[Sheet]:
@@ -37,13 +39,13 @@ def _text(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iter
             f"{name}: is a web page, not a table; servers answer so when a request fails. Download it again as CSV."
         )
     if re.match(rb'\{\s*["}]|\[\s*[\[{\]]', start):
-        yield _from_rows(kind, name, _json_rows(name, b"".join([first, *blocks])), options)
+        yield _json(kind, name, b"".join([first, *blocks]), options)
     else:
         yield split_text(kind, name, first, blocks, options)
 
 
 def _from_rows(kind: str, name: str, values: Iterable[Sequence[Any]], options: ReadOptions) -> Sheet:
-    rows = (["" if cell is None else str(cell) for cell in row] for row in values)
+    rows = ([_as_text(cell) for cell in row] for row in values)
     top = list(islice(rows, HEADER_WITHIN + 3))
     header = find_header(kind, name, {"": top}, options)
     # A worksheet leaves out the empty cells at the end of a row.
@@ -52,46 +54,34 @@ def _from_rows(kind: str, name: str, values: Iterable[Sequence[Any]], options: R
     return assemble(name, [part(some, header) for some in iter(lambda: list(islice(numbered, 50_000)), [])], header)
 
 
-def _json_rows(name: str, text: bytes) -> list[list[Any]]:
-    """TWSE's reply (`fields` and `data`), or a list of records."""
-    try:
-        reply = json.loads(text)
-        json.dumps(reply, ensure_ascii=False).encode()  # half of a surrogate pair is valid JSON but not text
-    except (ValueError, RecursionError) as error:
-        raise StudyError(f"{name}: the JSON is cut off or damaged ({error}). Download it again.") from error
-    rows = reply.get("data") if isinstance(reply, dict) else reply
-    if isinstance(rows, list) and rows and (rows is reply or str(reply.get("stat", "OK")).strip().upper() == "OK"):
-        if all(isinstance(row, dict) for row in rows):
-            names = list(dict.fromkeys(key for row in rows for key in row))
-            return [names, *([row.get(key) for key in names] for row in rows)]
-        rows = [reply.get("fields"), *rows] if isinstance(reply, dict) else rows
-        if all(isinstance(row, list) for row in rows):
-            return rows
-    said = f" (the server said {str(reply['stat'])[:80]!r})" if isinstance(reply, dict) and "stat" in reply else ""
-    raise NoRowsError(f"{name}: holds no rows{said}. Download it again, for dates on which the market was open.")
+def _as_text(cell: Any) -> str:
+    return "" if cell is None else str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
 
 
-def _workbook(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[Sheet]:
-    import openpyxl  # slow to import, and seldom needed
+def _json(kind: str, name: str, text: bytes, options: ReadOptions) -> Sheet:
+    refusals = []
+    for rows in documents.json_tables(name, text):
+        try:
+            return _from_rows(kind, name, rows, options)
+        except NoHeaderError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]
 
+
+def _titled(kind: str, name: str, tables: documents.Tables, options: ReadOptions) -> list[Sheet]:
+    """Every table that has the needed columns. The others are counted and named."""
     found, refusals = [], []
-    try:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            for page in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
-                page.reset_dimensions()  # some writers state a wrong size, and rows past it would be lost
-                try:
-                    found.append(_from_rows(kind, f"{name} [{page.title}]", page.values, options))
-                except NoHeaderError as refusal:
-                    refusals.append(refusal)
-                    rows = sum(1 for _ in page.values)
-                    found.append(Sheet(name, {}, np.empty(0, dtype=int), np.empty(0, dtype=bool), titles=rows))
-    except StudyError:
-        raise
-    except Exception as error:  # openpyxl lets through whatever its XML and zip layers raise
-        raise StudyError(f"{name}: the workbook is damaged ({error!r}). Save it again, or as CSV.") from error
-    if refusals and len(refusals) == len(found):
-        raise refusals[0]
-    yield from found
+    for title, values in tables:
+        rows = list(values)
+        try:
+            found.append(_from_rows(kind, f"{name} [{title}]", rows, options))
+        except NoHeaderError as refusal:
+            refusals.append(refusal)
+            remark = f"The sheet {title!r} was not used, since it lacks the columns of {kind}."
+            found.append(Sheet(name, {}, np.empty(0, int), np.empty(0, bool), titles=len(rows), remarks=[remark]))
+    if len(refusals) == len(found):
+        raise refusals[0] if refusals else NoHeaderError(f"{name}: is empty. Download or save it again.")
+    return found
 
 
 def _parquet(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> Iterator[Sheet]:
@@ -102,7 +92,8 @@ def _parquet(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> I
         if file.metadata.num_rows > files.MAX_PARQUET_ROWS:
             raise StudyError(f"{name}: is over the limit of {files.MAX_PARQUET_ROWS:,} rows. Split it by year.")
         stored = file.schema_arrow.names
-        header = find_header(kind, name, {"": [stored]}, options)
+        sample = [[*map(_as_text, row.values())] for row in next(file.iter_batches(2), pa.table({})).to_pylist()]
+        header = find_header(kind, name, {"": [stored, *sample]}, options)
         parts, line = [], 1
         for batch in file.iter_batches(2**20, columns=[stored[at] for at in header.positions]):
             texts = {str(at): batch[stored[at]].cast(pa.string()).fill_null("") for at in header.positions}
@@ -112,6 +103,6 @@ def _parquet(kind: str, name: str, stream: IO[bytes], options: ReadOptions) -> I
             lines = np.arange(line, line + len(batch))
             parts.append(pa.table({**columns, "line": lines, "misfit": np.zeros(len(batch), dtype=bool)}))
             line += len(batch)
-    except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError) as error:
         raise StudyError(f"{name}: the Parquet file is cut off or damaged ({error}). Save it again.") from error
     yield assemble(name, parts, header)

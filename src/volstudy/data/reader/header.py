@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from volstudy.data.reader.columns import NAMES, SIDES, USED, lacking, locate, plain, recognise
-from volstudy.data.reader.dates import readings
+from volstudy.data.reader.dates import is_stamp, readings
 from volstudy.data.reader.read_options import ReadOptions
+from volstudy.data.reader.symbols import FIELDS, parse_symbol
 from volstudy.errors import StudyError
 
 HEADER_WITHIN = 100
@@ -20,13 +21,19 @@ class NoHeaderError(StudyError):
 
 @dataclass(frozen=True)
 class Header:
-    """The header's line (from 1), its cells, and the position of each field. A `where` column is "where:NAME"."""
+    """The header's line (from 1), its cells, and the position of each field. A `where` column is "where:NAME".
+
+    Without `has_names`, the data begin after `line`. `in_symbol` names the fields to take from an option's symbol.
+    """
 
     line: int
     names: list[str]
     fields: dict[str, int]
     separator: str
     day: dt.date | None = None
+    has_names: bool = True
+    in_symbol: tuple[str, ...] = ()
+    title: str = ""
 
     @cached_property
     def positions(self) -> list[int]:
@@ -55,13 +62,18 @@ def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str
             names = _names(rows[at:])
             if kind == "options":
                 names = _with_sides(names, rows[at - 1] if at else [])
-            header = Header(at + 1, names, recognise(kind, names, options.columns), separator)
+            first = locate([""] * len(names), options.columns.get("date", "none"))
+            if is_headless := first is not None and len(names) > 1 and is_stamp(names[first]):
+                names = [f"column {number}" for number in range(1, len(names) + 1)]
+            below = [row for row in rows[at + (not is_headless) :][:10] if any(row)]
+            fields = recognise(kind, names, options.columns, below[0] if below else ())
+            header = Header(at + (not is_headless), names, fields, separator, has_names=not is_headless)
+            if kind == "options" and fields and {"expiry", "strike", "right"} & set(lacking(kind, fields)):
+                header = _with_symbol(header, below)
             if {"strike", "expiry"} <= header.fields.keys() and not header.fields.keys() & {"date", "days"}:
                 header = replace(header, day=_title_date(rows[:at]))
-            if not lacking(kind, [*header.fields, *["date"] * bool(header.day)]) and _heads_a_table(
-                header, rows[at + 1 :]
-            ):
-                return _checked(name, header, options)
+            if not lacking(kind, [*header.fields, *["date"] * bool(header.day)]) and _heads_a_table(header, below):
+                return _checked(name, replace(header, title=" ".join(map(" ".join, rows[:at]))), options)
             candidates.append(header)
     if not candidates:
         raise NoHeaderError(f"{name}: is empty. Download or save it again.")
@@ -70,9 +82,19 @@ def find_header(kind: str, name: str, splits: Mapping[str, Sequence[Sequence[str
     asked = [f" (columns names {options.columns[field]!r})" for field in missing if field in options.columns]
     raise NoHeaderError(
         f"{name}, line {best.line}: found no column for {', '.join(missing)}{''.join(asked)} among {_listed(best)}. "
-        f'If this file holds {kind}, give it a header row or name the column: columns = {{ {missing[0]} = "NAME" }}. '
-        "If the names look garbled, set encoding."
+        f'If this file holds {kind}, name the column: columns = {{ {missing[0]} = "NAME" }}. Without a header row, '
+        "number the columns from 1 in place of NAME. If the names look garbled, set encoding."
     )
+
+
+def _with_symbol(header: Header, below: Sequence[Sequence[str]]) -> Header:
+    """Take what the columns do not say of the contract from the first that holds option symbols."""
+    at = next((at for row in below[:2] for at, cell in enumerate(row[: header.named]) if parse_symbol(cell)), None)
+    if at is None:
+        return header
+    own = {field: place for field, place in header.fields.items() if place != at}
+    taken = tuple(field for field in FIELDS if field not in own)
+    return replace(header, fields=own | dict.fromkeys(taken, at), in_symbol=taken)
 
 
 def _names(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -98,18 +120,20 @@ def _with_sides(names: list[str], above: Sequence[str]) -> list[str]:
 
 def _title_date(titles: Sequence[Sequence[str]]) -> dt.date | None:
     """The one date above the header, as in CBOE's "Date: August 29, 2023 at 4:15 PM EDT"."""
-    texts = (re.sub(r"(?i)^\s*(date|日期)\s*[:：]|\s(at|@)\s.*", "", cell) for row in titles for cell in row)
+    texts = (
+        re.sub(r"(?i)^\s*(date|日期)\s*[:：]|\s(at|@)\s.*|,?\s\d\d?:\d\d.*", "", cell) for row in titles for cell in row
+    )
     found = {day for text in texts if not text.strip().replace(".", "").isdigit() for day in readings(text).values()}
     return found.pop() if len(found) == 1 else None
 
 
 def _heads_a_table(header: Header, below: Sequence[Sequence[str]]) -> bool:
     """A title such as "Date: 2004-03-01" or "Date, close and volume" can look like a header of two or three cells."""
-    if len(header.fields) > 3:
+    if len(header.fields) > 3 or not header.has_names:
         return True
     if any(name[:1].isdigit() and not any(map(str.isalpha, name)) for name in header.names):
         return False
-    rows = [row for row in below[:10] if "".join(row).strip()]
+    rows = [row for row in below if "".join(row).strip()]
     is_doubtful = header.separator == " " or header.named == 2
     return not (rows and is_doubtful) or any(header.fits(row) for row in rows)
 
@@ -118,10 +142,11 @@ def _checked(name: str, header: Header, options: ReadOptions) -> Header:
     place = f"{name}, line {header.line}"
     for field, at in header.fields.items():
         same = [cell for cell in header.names if cell.casefold() == header.names[at].casefold()]
-        if header.names[at] and len(same) > 1:
+        is_numbered = options.columns.get(field, "").isdecimal()
+        if header.names[at] and len(same) > 1 and not is_numbered:
             raise StudyError(
-                f"{place}: {len(same)} columns are called {header.names[at]!r}, and any could be {field}. Keep one "
-                "instrument in a file, or give them different names (such as Call Bid and Put Bid)."
+                f"{place}: {len(same)} columns are called {header.names[at]!r}, and any could be {field}. Choose "
+                f"one by its number: columns = {{ {field} = {at + 1} }}."
             )
     filters = {}
     for column in [*options.columns.values(), *options.where]:

@@ -5,10 +5,11 @@ import pandas as pd
 
 from volstudy.data.reader import dates
 from volstudy.data.reader.columns import BAR, plain
-from volstudy.data.reader.read_options import ReadOptions
+from volstudy.data.reader.read_options import ReadOptions, is_zone
 from volstudy.data.reader.sheet import Columns, Sheet
 
 TAIFEX_HOURS = "08:45-13:45"
+_NOW, _MINUTE, _DAY = (np.timedelta64(minutes, "m") for minutes in (0, 1, 1440))
 _TICK_PRICES = ("price", "tradeprice", "last", "lastprice", "成交價格", "成交價")
 _BOTH_SIDES = ("bs", "bors")  # TAIFEX's tick volumes, "(B+S)" and "(B or S)", count the buyer and the seller
 
@@ -28,40 +29,82 @@ def moments(day: np.ndarray, stamps: dates.Stamps) -> np.ndarray:
 
 def with_times(sheet: Sheet, options: ReadOptions, table: Columns, day: np.ndarray, stamps: dates.Stamps) -> Columns:
     """Add each tick's `time`, or the time at which each bar ends, and mark the rows outside the day session."""
-    time, hours = exchange_clock(sheet, options, moments(day, stamps), stamps.offsets), options.hours
-    if is_ticks(sheet):
+    time, hours, stamp = exchange_clock(sheet, options, day, stamps), options.hours, options.stamp
+    if are_ticks := is_ticks(sheet):
         table = table | dict.fromkeys(BAR, table["close"]) | {"is_tick": np.ones(len(time), dtype=bool)}
         if "volume" in sheet.cells and plain(sheet.cells["volume"].name).endswith(_BOTH_SIDES):
             table["volume"] = table["volume"] / 2
             hours = hours or TAIFEX_HOURS
-    elif options.stamp == "last-minute":
-        time = time + np.timedelta64(1, "m")
-    elif options.stamp == "start":
-        steps = pd.Series(np.diff(np.unique(time)))
-        if steps.empty:
-            sheet.fail("date", 0, "is the only bar, so its length is unknown. Give more bars, or leave stamp out.")
-        time = time + steps.mode()[0].to_timedelta64()
+    opens, length = _session(hours or "00:00-24:00")
+    since = (time - opens - np.datetime64(0, "D")) % _DAY  # how long after the session opened
+    if stamp is None and hours and not are_ticks and (since == _NOW).any() and (since < length).all():
+        stamp = "start"
+        sheet.remarks.append("A bar is stamped at the open and none at the close, so times were read as bars' starts.")
+    if are_ticks or stamp in ("start", "last-minute"):
+        is_day = since < length + _MINUTE * are_ticks
+        end = time + (_NOW if are_ticks else _MINUTE if stamp == "last-minute" else _bar_length(sheet, time))
+    else:
+        is_day, end = (since > _NOW) & (since < length + _MINUTE), time
+    closing = time - since + length  # the day's last bar can be shorter than the others
+    if are_ticks and options.every:
+        ends = (pd.DatetimeIndex(time).floor(options.every) + pd.Timedelta(options.every)).to_numpy()
+        table = table | {"bar": np.where(is_day, np.minimum(ends, closing), ends).astype(time.dtype)}
     if hours and "session" not in sheet.cells:
-        opens, closes = (pd.Timedelta(f"{text}:00").to_timedelta64() for text in hours.split("-"))
-        of_day = time - time.astype("datetime64[D]")
-        # A tick at the opening time is the day's first trade, but a bar that ends then lies before the session.
-        is_early = of_day < opens if "is_tick" in table else of_day <= opens
-        is_night = is_early | (of_day >= closes + np.timedelta64(1, "m"))
-        table = table | {"session": pd.Categorical.from_codes(is_night.astype(np.int8), ["day", "night"])}
-    return table | {"time": time}
+        if options.exchange_timezone is None and stamps.offsets is not None:
+            problem = "is in UTC, while hours are on the exchange's clock. Set exchange_timezone, even if to UTC."
+            sheet.refuse("date", ~is_day & (stamps.offsets == 0).all(), problem)
+        table = table | {"session": pd.Categorical.from_codes((~is_day).astype(np.int8), ["day", "night"])}
+        end = np.where(is_day, np.minimum(end, np.maximum(closing, time)), end).astype(time.dtype)
+    return table | {"time": end}
 
 
-def exchange_clock(sheet: Sheet, options: ReadOptions, time: np.ndarray, offsets: np.ndarray | None) -> np.ndarray:
+def _session(hours: str) -> tuple[np.timedelta64, np.timedelta64]:
+    opens, closes = (np.timedelta64(60 * int(text[:2]) + int(text[3:]), "m") for text in hours.split("-"))
+    return opens, closes - opens + _DAY * (closes < opens)
+
+
+def _bar_length(sheet: Sheet, time: np.ndarray) -> np.timedelta64:
+    steps = pd.Series(np.diff(np.unique(time)))
+    if steps.empty:
+        sheet.fail("date", 0, "is the only bar, so its length is unknown. Give more bars, or leave stamp out.")
+    return steps.mode()[0].to_timedelta64()
+
+
+def trading_days(time: pd.Series, hours: str | None, are_ends: bool) -> pd.Series:
+    """The day that each bar belongs to: that on which its session ends. A bar that ends at midnight closes a day."""
+    day = (time - pd.Timedelta(int(are_ends), "us")).dt.normalize()
+    if hours and hours[:5] > hours[6:]:
+        day += (time - day >= _session(hours)[0]) * _DAY
+    return day.dt.as_unit(time.dt.unit).rename("date")
+
+
+def exchange_day(sheet: Sheet, field: str, options: ReadOptions, day: np.ndarray, stamps: dates.Stamps) -> np.ndarray:
+    """Daily rows' dates at the exchange. Midnight in Taipei, written in UTC, is on the day before."""
+    if stamps.seconds is None or not np.nan_to_num(stamps.seconds).any():
+        return day
+    if options.exchange_timezone is None and stamps.offsets is not None and (stamps.offsets == 0).all():
+        weekdays = pd.DatetimeIndex(day).day_of_week
+        problem = "is a Sunday in UTC, in a file with no Friday. Set exchange_timezone, even if to UTC."
+        sheet.refuse(field, (weekdays == 6) & (stamps.seconds > 36_000) & ~np.isin(weekdays, (4, 5)).any(), problem)
+    return exchange_clock(sheet, options, day, stamps).astype("datetime64[D]").astype(day.dtype)
+
+
+def exchange_clock(sheet: Sheet, options: ReadOptions, day: np.ndarray, stamps: dates.Stamps) -> np.ndarray:
     """Times on the exchange's clock. Without `exchange_timezone` they stay as written."""
+    time = moments(day, stamps)
     if options.exchange_timezone is None:
         return time
-    offsets = np.full(len(time), np.nan) if offsets is None else offsets
-    has_offset = ~np.isnan(offsets)
-    utc = time - np.nan_to_num(offsets).astype("timedelta64[s]")
-    if options.timezone:
-        placed = pd.DatetimeIndex(time).tz_localize(options.timezone, ambiguous="NaT", nonexistent="NaT")
-        problem = f"falls in a change of the clocks in {options.timezone}. Check timezone, or give the times in UTC."
-        sheet.refuse("date", placed.isna() & ~has_offset, problem)
-        utc = np.where(has_offset, utc, placed.tz_convert(None).to_numpy())
+    offsets = np.full(len(time), np.nan) if stamps.offsets is None else stamps.offsets
+    utc, has_zone = time - np.nan_to_num(offsets).astype("timedelta64[s]"), ~np.isnan(offsets)
+    names = stamps.zones.texts.to_pylist() if stamps.zones else [""]
+    for code, name in enumerate(names):
+        rows = np.isnan(offsets) & (stamps.zones.codes == code if stamps.zones else True)
+        zone = name if is_zone(name) else options.timezone
+        sheet.refuse("date", rows & bool(name and not zone), "is in a zone that could mean several. Set timezone.")
+        if zone and rows.any():
+            placed = pd.DatetimeIndex(time).tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+            problem = f"falls in a change of the clocks in {zone}. Check timezone, or give the times in UTC."
+            sheet.refuse("date", placed.isna() & rows & ~np.isnat(time), problem)
+            utc, has_zone = np.where(rows, placed.tz_convert(None).to_numpy(), utc), has_zone | rows
     local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(options.exchange_timezone).tz_localize(None).to_numpy()
-    return local if options.timezone else np.where(has_offset, local, time)
+    return np.where(has_zone, local, time)

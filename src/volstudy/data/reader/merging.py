@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from volstudy.data.reader.columns import BAR, QUOTES
+from volstudy.data.reader.columns import BAR, QUOTES, REALIZED
 from volstudy.data.reader.sheet import Columns
 from volstudy.errors import StudyError
 
@@ -20,14 +20,14 @@ LAYOUTS = {
     "bars": (("time", "product", "contract", "session"), (*BAR, "volume")),
     "rates": (("date",), ("rate",)),
     "vix": (("date",), ("vix",)),
-    "realized": (("date",), ("variance", "bipower", "quarticity")),
+    "realized": (("date",), REALIZED),
 }
 
 Piece = tuple[str, Columns]
 
 
-def merge(kind: str, pieces: list[Piece], dropped: Counter[str]) -> pd.DataFrame:
-    """Join the pieces and sort them. A row given twice is kept once; two versions of one row are an error."""
+def merge(kind: str, pieces: list[Piece], dropped: Counter[str], keep: str | None = None) -> pd.DataFrame:
+    """Join the pieces and sort them. A row given twice is kept once. Two versions of it need `keep` to choose one."""
     keys, values = LAYOUTS[kind]
     if kind == "bars":
         pieces = [(name, _number_ticks(columns)) for name, columns in pieces]
@@ -43,10 +43,12 @@ def merge(kind: str, pieces: list[Piece], dropped: Counter[str]) -> pd.DataFrame
         order = order[~placeholder[order]]
     repeats = np.flatnonzero(np.diff(rank[order]) == 0)
     first, second = order[repeats], order[repeats + 1]
+    conflicts = np.zeros(len(repeats), dtype=bool)
     for name in values:
         one, other = table[name][first], table[name][second]
         differs = (one != other) & ~(np.isnan(one) & np.isnan(other))
-        if differs.any():
+        conflicts |= differs
+        if differs.any() and not keep:
             at = differs.argmax()
             a, b = (
                 f"{pieces[ends.searchsorted(row, 'right')][0]}, line {table['line'][row]}"
@@ -55,11 +57,12 @@ def merge(kind: str, pieces: list[Piece], dropped: Counter[str]) -> pd.DataFrame
             day = str(table[keys[0]][first[at]])[: 19 if kind == "bars" else 10]
             raise StudyError(
                 f"{a} and {b}: conflicting duplicates for {day}; column {name} is {one[at]:.10g} in one and "
-                f"{other[at]:.10g} in the other. Remove one, or, if they are different instruments, choose one with "
-                'product = "CODE" or where = { COLUMN = "VALUE" }.'
+                f'{other[at]:.10g} in the other. Remove one, or set duplicates to "first" or "last". If they are '
+                'different instruments, choose one with product = "CODE" or where = { COLUMN = "VALUE" }.'
             )
-    dropped["exact duplicates"] += len(repeats)
-    order = np.delete(order, repeats + 1)
+    dropped["exact duplicates"] += int((~conflicts).sum())
+    dropped["another version of the row"] += int(conflicts.sum())
+    order = np.delete(order, repeats + (keep != "last"))
     return pd.DataFrame({name: table.pop(name)[order] for name in (*LAYOUTS[kind][0], *values)}, copy=False)
 
 

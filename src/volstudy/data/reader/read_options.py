@@ -1,9 +1,10 @@
 """What a user can tell the reader when a file does not speak for itself."""
 
 import codecs
+import datetime as dt
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -16,6 +17,20 @@ CHOICES = {
     "unit": ("percent", "decimal"),
     "decimal": (".", ","),
     "stamp": ("end", "start", "last-minute"),
+    "measure": ("variance", "volatility"),
+    "period": ("day", "week", "month", "year"),
+    "duplicates": ("first", "last"),
+    "negative": ("mid", "missing"),
+}
+# The options that only some kinds of file have a use for.
+ONLY_FOR = {
+    **dict.fromkeys(("strike_scale", "call", "put"), ("options",)),
+    **dict.fromkeys(("stamp", "every"), ("prices", "bars")),
+    "hours": ("prices", "bars", "options", "futures"),
+    "negative": ("prices", "bars", "options"),
+    "unit": ("rates", "vix", "realized"),
+    "period": ("rates", "realized"),
+    "measure": ("realized",),
 }
 _CLOCK = r"([01]\d|2[0-3]):[0-5]\d"
 
@@ -24,17 +39,26 @@ _CLOCK = r"([01]\d|2[0-3]):[0-5]\d"
 class ReadOptions:
     """Reading options. None leaves the matter to the file; a bad value raises `StudyError`.
 
-    - `columns`: our field -> the file's column name, as in {"close": "PX_LAST"}.
+    - `columns`: our field -> the file's column name, as in {"close": "PX_LAST"}, or its number from 1.
     - `where`: the file's column name -> the text that a row must have there to be kept.
     - `product`: keep this product alone (in a table of several banks' rates, this bank).
     - `date_order`: "ymd", "dmy", "mdy", or "roc" (years counted from 1911).
-    - `unit`: "percent" or "decimal", for rates and volatility indices.
+    - `unit`: "percent" or "decimal", for rates, volatility indices and realized variance.
     - `encoding`: any text encoding that Python knows.
     - `decimal`: the decimal mark, "." or ",".
     - `strike_scale`: the file's strikes are divided by this.
     - `timezone`: the zone of the file's times. `exchange_timezone`: the zone to convert them to.
     - `stamp`: a bar's time is its "end", its "start" or its "last-minute" (14:34 for a bar that ends at 14:35).
     - `hours`: the day session on the exchange's clock, as "08:45-13:45". Bars outside it are marked "night".
+      A session that crosses midnight belongs to the day on which it ends.
+    - `every`: turn each file's ticks into bars of this length, such as "5min", before the next file is read.
+    - `measure`: whether a realized series is a "variance" or a "volatility".
+    - `period`: what a rate or a realized series covers: a "day", "week", "month" or "year".
+    - `call`, `put`: the file's own words for the two rights.
+    - `missing`: further marks for a missing number, such as ["-99.99"].
+    - `negative`: a negative price is a "mid" quote, as CRSP writes it, or is "missing".
+    - `duplicates`: of two versions of a row, keep the "first" or the "last".
+    - `skip_dates`: leave out the rows of these dates. `skip_lines`: and these lines of one file, as "7,90-".
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
@@ -47,8 +71,18 @@ class ReadOptions:
     strike_scale: float | None = None
     timezone: str | None = None
     exchange_timezone: str | None = None
-    stamp: str = "end"
+    stamp: str | None = None
     hours: str | None = None
+    every: str | None = None
+    measure: str | None = None
+    period: str | None = None
+    call: str | None = None
+    put: str | None = None
+    missing: Sequence[str | float] | None = None
+    negative: str | None = None
+    duplicates: str | None = None
+    skip_dates: Sequence[dt.date | str] | None = None
+    skip_lines: str | None = None
 
     @classmethod
     def from_mapping(cls, mapping: Mapping[str, Any]) -> "ReadOptions":
@@ -62,6 +96,9 @@ class ReadOptions:
         return cls(**{key: value for key, value in mapping.items() if value is not None})
 
     def __post_init__(self) -> None:
+        for name in ("columns", "where"):
+            if isinstance(table := getattr(self, name), Mapping):
+                object.__setattr__(self, name, {k: str(v) if type(v) is int else v for k, v in table.items()})
         for name, (is_valid, wanted) in _CHECKS.items():
             value = getattr(self, name)
             if value is not None and not is_valid(value):
@@ -89,7 +126,8 @@ def _is_encoding(value: Any) -> bool:
         return False
 
 
-def _is_zone(value: Any) -> bool:
+def is_zone(value: Any) -> bool:
+    """Whether the value names a time zone."""
     try:
         ZoneInfo(value)
     except (LookupError, TypeError, ValueError, OSError):
@@ -98,7 +136,18 @@ def _is_zone(value: Any) -> bool:
 
 
 def _is_hours(value: Any) -> bool:
-    return _is_text(value) and bool(re.fullmatch(f"{_CLOCK}-{_CLOCK}", value)) and value[:5] < value[6:]
+    return _is_text(value) and bool(re.fullmatch(f"{_CLOCK}-{_CLOCK}", value)) and value[:5] != value[6:]
+
+
+def _is_dates(value: Any) -> bool:
+    try:
+        return isinstance(value, list | tuple) and all(dt.date.fromisoformat(str(day)) for day in value)
+    except ValueError:
+        return False
+
+
+def _matches(pattern: str) -> Any:
+    return lambda value: isinstance(value, str) and re.fullmatch(pattern, value, re.ASCII)
 
 
 _CHECKS: dict[str, tuple[Any, str]] = {
@@ -107,8 +156,14 @@ _CHECKS: dict[str, tuple[Any, str]] = {
     "product": (_is_text, 'a quoted product code, such as "TXO"'),
     "encoding": (_is_encoding, 'a text encoding, such as "cp950" or "utf-8"'),
     "strike_scale": (lambda value: type(value) in (int, float) and 0 < value < math.inf, "a positive number"),
-    "timezone": (_is_zone, 'a time zone, such as "UTC"'),
-    "exchange_timezone": (_is_zone, 'a time zone, such as "America/New_York"'),
-    "hours": (_is_hours, 'the opening time and a later closing time, such as "08:45-13:45"'),
+    "timezone": (is_zone, 'a time zone, such as "UTC"'),
+    "exchange_timezone": (is_zone, 'a time zone, such as "America/New_York"'),
+    "hours": (_is_hours, 'the opening time and the closing time, such as "08:45-13:45"'),
+    "every": (_matches(r"[1-9]\d{0,2}(s|min)"), 'a length such as "5min" or "30s"'),
+    "call": (_is_text, "the file's word for a call, in quotes"),
+    "put": (_is_text, "the file's word for a put, in quotes"),
+    "missing": (lambda value: isinstance(value, list | tuple), 'a list of marks, such as ["-99.99"]'),
+    "skip_dates": (_is_dates, "a list of dates, such as [2020-04-20]"),
+    "skip_lines": (_matches(r"(\d{1,9}(-\d{0,9})?(, ?(?=.)|$))+"), 'lines or ranges in quotes, such as "7,90-"'),
     **{name: (values.__contains__, " or ".join(f'"{v}"' for v in values)) for name, values in CHOICES.items()},
 }

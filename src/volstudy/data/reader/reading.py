@@ -2,19 +2,20 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from volstudy.data.reader.daily import daily_bars, daily_quotes
+from volstudy.data.reader.daily import daily_bars, daily_quotes, tick_bars
+from volstudy.data.reader.dates import split_stamps
 from volstudy.data.reader.formats import sheets
 from volstudy.data.reader.merging import LAYOUTS, merge
-from volstudy.data.reader.read_options import ReadOptions
-from volstudy.data.reader.rows import chosen_rows, data_rows, sided_rows
-from volstudy.data.reader.sheet import Columns, NoRowsError
+from volstudy.data.reader.read_options import ONLY_FOR, ReadOptions
+from volstudy.data.reader.rows import chosen_rows, data_rows, sided_rows, without_lines
+from volstudy.data.reader.sheet import Columns, NoRowsError, Sheet
 from volstudy.data.reader.tables import convert
 from volstudy.errors import StudyError
 
@@ -26,19 +27,26 @@ class Reading:
     """A canonical `table`, and `counts`: "rows read", then the rows dropped for each reason that dropped any.
 
     The rows read less the rows dropped are the table's length. A row with both a call and a put counts as two.
+    `remarks` name the sheets and columns that were not used, and what the reader inferred.
     """
 
     table: pd.DataFrame
     counts: dict[str, int]
+    remarks: tuple[str, ...] = ()
 
 
 def read(
-    kind: str, paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]], options: ReadOptions | None = None
+    kind: str,
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    options: ReadOptions | None = None,
+    assumed: Collection[str] = (),
 ) -> Reading:
-    """Read one or several files of "prices", "options", "futures", "bars", "rates" or "vix" into one sorted table.
+    """Read files of "prices", "options", "futures", "bars", "rates", "vix" or "realized" into one sorted table.
 
-    Rates and volatilities come out as annual decimals, and a price of zero as NaN. Weekly contracts, spreads and
-    night sessions are kept. What is wrong or ambiguous raises `StudyError` with the file, line, column and remedy.
+    Rates and volatility indices come out as annual decimals, realized measures as daily decimal variances, and a
+    price of zero as NaN. Weekly contracts, spreads and night sessions are kept. What is wrong or ambiguous raises
+    `StudyError` with the file, line, column and remedy. So does an option that cannot act, unless it is among the
+    `assumed` ones, which a market supplies by itself.
     """
     if kind not in KINDS:
         raise StudyError(f"Unknown kind of file {kind!r}. Use one of: {', '.join(KINDS)}.")
@@ -46,29 +54,60 @@ def read(
     files = [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
     if not files:
         raise StudyError(f"No {kind} file was given. Name at least one.")
-    total, pieces = 0, []
+    _refuse_idle(options, assumed, {name: f"it is not for {kind}" for name in ONLY_FOR if kind not in ONLY_FOR[name]})
+    total, pieces, remarks, is_timed, has_ticks = 0, [], [], False, False
     dropped: Counter[str] = Counter()
     products: set[str] = set()
-    for sheet in (sheet for path in files for sheet in sheets(kind, path, options)):
+    for count, sheet in enumerate(sheet for path in files for sheet in sheets(kind, path, options)):
+        _refuse_idle(options, (), {"skip_lines": "there are several files or sheets"} if count else {})
         total += sheet.titles + len(sheet.lines)
-        dropped["notes"] += sheet.titles
-        if len(sheet.lines):
-            sheet = sided_rows(chosen_rows(data_rows(sheet, dropped), options, dropped, products), dropped)
-        if len(sheet.lines):
-            columns = convert(kind, sheet, options)
-            total += len(columns["line"]) - len(sheet.lines)
+        dropped["notes" if sheet.cells else "in sheets that were not used"] += sheet.titles
+        if len((sheet := without_lines(sheet, options.skip_lines, dropped)).lines):
+            is_optional = "product" in assumed and kind in ("prices", "bars")
+            sheet = chosen_rows(data_rows(sheet, dropped), options, dropped, products, is_optional)
+            sheet = sided_rows(sheet, options, dropped)
+        if len(sheet.lines) and (columns := convert(kind, sheet, options, dropped)):
+            total += len(columns["line"]) // 2 * (kind == "options" and "right" not in sheet.cells)
+            is_timed = is_timed or "time" in sheet.cells or (bool(options.timezone) and _has_stamps(sheet))
+            has_ticks |= "is_tick" in columns
             if "time" in columns and kind in ("options", "futures"):
                 columns = daily_quotes(LAYOUTS[kind][0], columns, dropped)
-            pieces.append((sheet.name, _with_values(kind, columns, dropped)))
+            columns = _with_values(kind, columns, dropped)
+            pieces.append((sheet.name, tick_bars(columns, dropped) if "bar" in columns else columns))
+        remarks += sheet.remarks
 
     pieces = [piece for piece in pieces if len(piece[1]["line"])]
     if not pieces:
         raise _nothing_left(kind, files, dropped, products)
-    if kind == "prices" and (intraday := [piece for piece in pieces if "time" in piece[1]]):
-        daily = daily_bars(intraday[0][0], merge("bars", intraday, dropped), dropped)
+    intraday = [piece for piece in pieces if "time" in piece[1]]
+    needs = {
+        "product": (products, 'no column names products, unless you set columns = { product = "NAME" }'),
+        "timezone": (is_timed, "no row has a time of day"),
+        "hours": (intraday or has_ticks, "the files hold no bars or ticks"),
+        "stamp": (intraday, "the files hold no bars"),
+        "every": (has_ticks, "the files hold no ticks"),
+        "call": ("right" in sheet.cells or len(pieces) > 1, "no column names calls and puts"),
+        "put": ("right" in sheet.cells or len(pieces) > 1, "no column names calls and puts"),
+        **{name: (dropped[f"left out by {name}"], "it matches no row") for name in ("skip_dates", "skip_lines")},
+    }
+    _refuse_idle(options, assumed, {name: f"in {files[0]}, {why}" for name, (met, why) in needs.items() if not met})
+    if kind == "prices" and intraday:
+        daily = daily_bars(intraday[0][0], merge("bars", intraday, dropped, options.duplicates), options, dropped)
         pieces = [*(piece for piece in pieces if "time" not in piece[1]), (intraday[0][0], daily)]
-    table = merge(kind, pieces, dropped)
-    return Reading(table, {"rows read": total, **+dropped})
+    table = merge(kind, pieces, dropped, options.duplicates)
+    if kind == "bars" and options.stamp:
+        table.attrs["are_ends"] = True
+    return Reading(table, {"rows read": total, **+dropped}, tuple(dict.fromkeys(remarks)))
+
+
+def _refuse_idle(options: ReadOptions, assumed: Collection[str], reasons: dict[str, str]) -> None:
+    for name, reason in reasons.items():
+        if getattr(options, name) and name not in assumed:
+            raise StudyError(f"The reading option {name} cannot act, so remove it: {reason}.")
+
+
+def _has_stamps(sheet: Sheet) -> bool:
+    return "date" in sheet.cells and split_stamps(sheet.cells["date"]).seconds is not None
 
 
 def empty_table(kind: str) -> pd.DataFrame:

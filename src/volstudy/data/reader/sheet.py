@@ -1,5 +1,6 @@
 """A table as its file has it: the recognised columns, still as text, and the line that each row came from."""
 
+import dataclasses
 import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ import pyarrow.compute as pc
 from volstudy.errors import StudyError
 
 Columns = dict[str, Any]
+SKIP = "leave the row out"  # in a refusal, these words gain the option that does it
 
 
 class NoRowsError(StudyError):
@@ -38,6 +40,10 @@ class Cells:
         """For each distinct text, whether the pattern is found in it."""
         return pc.match_substring_regex(self.texts, pattern).to_numpy(zero_copy_only=False)
 
+    def reworded(self, function: Callable[[str], str]) -> "Cells":
+        """The same rows, with the function of each text in its place."""
+        return replace(self, texts=pa.array(map(function, self.texts.to_pylist()), pa.string()))
+
     def keep(self, rows: np.ndarray | slice) -> "Cells":
         """These rows alone, without the texts that only other rows had."""
         codes = self.codes[rows]
@@ -53,7 +59,8 @@ class Sheet:
     """The columns of one file, archive member or worksheet, by field.
 
     `misfits` marks rows with too few or too many cells, and `titles` counts the rows above the header. `day` is the
-    date in the title of a chain that has no column of dates.
+    date in the title of a chain that has no column of dates. `about` is the text above and in the header, and
+    `remarks` collects what the user should know of how the sheet was read.
     """
 
     name: str
@@ -63,6 +70,9 @@ class Sheet:
     titles: int = 0
     separator: str = ""
     day: dt.date | None = None
+    about: str = ""
+    in_symbol: tuple[str, ...] = ()
+    remarks: list[str] = dataclasses.field(default_factory=list)
 
     def keep(self, rows: np.ndarray) -> "Sheet":
         """The rows that a mask selects."""
@@ -92,4 +102,5 @@ class Sheet:
         """Raise `StudyError` with the file, line, column and text of a cell, followed by `problem`."""
         column = self.cells[field]
         text = column.texts[column.codes[row]].as_py()
+        problem = problem.replace(SKIP, f'leave the row out with skip_lines = "{self.lines[row]}"')
         raise StudyError(f"{self.name}, line {self.lines[row]}, column {column.name!r}: {text[:60]!r} {problem}")

@@ -1,32 +1,32 @@
 """From a sheet's text to the canonical table of its kind."""
 
 import re
+from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from volstudy.data.reader import dates, intraday
-from volstudy.data.reader.amounts import as_decimal, decimal_mark, numbers
-from volstudy.data.reader.columns import BAR, DISTANCES, QUOTES, SIDES, UNDERLYING, WIDE, plain
+from volstudy.data.reader import dates, intraday, units
+from volstudy.data.reader.amounts import decimal_mark, numbers
+from volstudy.data.reader.columns import BAR, DISTANCES, QUOTES, REALIZED, SIDES, UNDERLYING, WIDE, plain
 from volstudy.data.reader.read_options import ReadOptions
 from volstudy.data.reader.rows import RIGHTS, printable, product_code, root_code
-from volstudy.data.reader.sheet import Columns, Sheet
+from volstudy.data.reader.sheet import SKIP, Columns, Sheet
 
-_NUMERIC = {*QUOTES, *WIDE, *DISTANCES, *UNDERLYING, "strike", "days", "rate", "vix"}
+_NUMERIC = {*QUOTES, *WIDE, *DISTANCES, *UNDERLYING, *REALIZED, "unadjusted", "strike", "days", "rate", "vix"}
 _SESSIONS = {
     **dict.fromkeys(["", "day", "regular", "position", "rth", "一般", "日盤", "一般交易時段"], "day"),
     **dict.fromkeys(["night", "afterhours", "aftermarket", "eth", "盤後", "夜盤", "盤後交易時段"], "night"),
 }
+_WRITES_MID_NEGATIVE = re.compile(r"(?i)\b(secid|permno|cfadj|prc)\b")  # OptionMetrics and CRSP
 
 
-def convert(kind: str, sheet: Sheet, options: ReadOptions) -> Columns:
+def convert(kind: str, sheet: Sheet, options: ReadOptions, dropped: Counter[str]) -> Columns | None:
     """One sheet's canonical columns, with each row's `line`. Prices come out as bars if the sheet is intraday."""
     if kind != "options" and (strikes := sheet.cells.get("strike")):
         problem = f"is a strike, so these are not {kind}. Read the file as options."
         sheet.refuse("strike", strikes.matching("[1-9]")[strikes.codes], problem)
-    fields = [field for field in sheet.cells if field in _NUMERIC]
-    mark = options.decimal or decimal_mark(sheet, fields)
-    values = {field: numbers(sheet, field, mark, zero_is_missing=_is_price(field)) for field in fields}
     stamps = {field: dates.split_stamps(sheet.cells[field]) for field in ("date", "expiry") if field in sheet.cells}
     contract = sheet.labels("contract", _contract_code)
     if "date" in stamps and "expiry" in stamps and "contract" not in sheet.cells:
@@ -34,11 +34,29 @@ def convert(kind: str, sheet: Sheet, options: ReadOptions) -> Columns:
         if dates.is_month(months.categories[0][:6]) and not months.categories[0][6:7].isdigit():
             contract = months  # a column called "expiry" that holds contract months
             del stamps["expiry"]
-    order = options.date_order or dates.date_order(sheet, {field: stamp.days for field, stamp in stamps.items()})
-    when: Columns = {field: dates.days(sheet, field, stamp.days, order) for field, stamp in stamps.items()}
-    if kind in ("rates", "vix"):
-        (field,) = fields
-        return {"date": when["date"], field: as_decimal(sheet, field, values[field], options.unit), "line": sheet.lines}
+    texts = {field: stamp.days for field, stamp in stamps.items()}
+    order = options.date_order or dates.date_order(sheet, texts)
+    when: Columns = dates.unswapped(sheet, texts, {key: dates.days(sheet, key, texts[key], order) for key in texts})
+    is_intraday = kind in ("prices", "bars") or ("time" in sheet.cells and intraday.is_ticks(sheet))
+    if "time" in sheet.cells and "date" in stamps and (is_intraday or options.timezone):
+        stamps["date"] = dates.clock(sheet)
+    if options.skip_dates and "date" in when:
+        day = intraday.exchange_day(sheet, "date", options, when["date"], stamps["date"])
+        is_named = np.isin(day, np.array([str(day) for day in options.skip_dates], dtype=day.dtype))
+        dropped["left out by skip_dates"] += int(is_named.sum())
+        rest = replace(options, skip_dates=None, date_order=order)
+        return None if is_named.all() else convert(kind, sheet.keep(~is_named), rest, dropped)
+    if not is_intraday:
+        when = {field: intraday.exchange_day(sheet, field, options, day, stamps[field]) for field, day in when.items()}
+
+    fields = [field for field in sheet.cells if field in _NUMERIC]
+    mark = options.decimal or decimal_mark(sheet, fields)
+    values = {field: numbers(sheet, field, mark, _is_price(field), options.missing or ()) for field in fields}
+    if kind in ("rates", "vix", "realized"):
+        return when | _series(kind, sheet, options, when["date"], values) | {"line": sheet.lines}
+    if negative := options.negative or ("mid" if _WRITES_MID_NEGATIVE.search(sheet.about) else None):
+        for field in filter(_is_price, fields):
+            values[field] = np.where(values[field] < 0, -values[field] if negative == "mid" else np.nan, values[field])
 
     session = sheet.labels("session", lambda text: _SESSIONS.get(plain(text)), "is not a session. Write day or night.")
     table = {
@@ -48,22 +66,27 @@ def convert(kind: str, sheet: Sheet, options: ReadOptions) -> Columns:
         "line": sheet.lines,
     }
     if kind in ("prices", "bars"):
-        clock = dates.clock(sheet) if "time" in sheet.cells else stamps["date"]
-        return _bars(kind, sheet, options, table | when, values, clock)
+        return _bars(kind, sheet, options, table | when, values, stamps["date"])
     table |= _contract_dates(sheet, table, when, values)
     table = _options(sheet, options, table, values) if kind == "options" else table | _pick(sheet, values, QUOTES)
-    if "time" in sheet.cells and intraday.is_ticks(sheet) and not values.keys() & {"bid", "ask", *WIDE}:
+    if is_intraday and not values.keys() & {"bid", "ask", *WIDE}:
         return intraday.with_times(sheet, options, table, table["date"], dates.clock(sheet))
     return table
+
+
+def _series(kind: str, sheet: Sheet, options: ReadOptions, days: np.ndarray, values: Columns) -> Columns:
+    if kind == "realized":
+        return units.daily_variances(sheet, values, days, options)
+    if kind == "rates":
+        return {"rate": units.annual_rates(sheet, values["rate"], days, options)}
+    return {"vix": units.as_decimal(sheet, "vix", values["vix"], options.unit)}
 
 
 def _contract_dates(sheet: Sheet, table: Columns, when: Columns, values: Columns) -> Columns:
     """Each row's date, and its expiry, which may be missing where a contract month stands for it."""
     expiry = when.get("expiry", np.full(len(sheet.lines), "NaT", dtype="datetime64[us]"))
     unnamed = np.isnat(expiry) & np.asarray(table["contract"] == "")
-    sheet.refuse(
-        "expiry" if "expiry" in when else "contract", unnamed, "names no expiry. Fill it in or remove the row."
-    )
+    sheet.refuse("expiry" if "expiry" in when else "contract", unnamed, f"names no expiry. Fill it in, or {SKIP}.")
     if "date" in when:
         date = when["date"]
     elif sheet.day:
@@ -92,18 +115,18 @@ def _contract_code(text: str) -> str:
 
 def _options(sheet: Sheet, options: ReadOptions, table: Columns, values: Columns) -> Columns:
     strike, scale = values["strike"], options.strike_scale
-    sheet.refuse("strike", ~(strike > 0), "is not a strike. Give a positive number or remove the row.")
+    sheet.refuse("strike", ~(strike > 0), f"is not a strike. Give a positive number, or {SKIP}.")
     for field in values.keys() - {"days"}:
-        sheet.refuse(field, values[field] < 0, "is negative. Correct or empty the cell.")
+        sheet.refuse(field, values[field] < 0, 'is negative. Set negative to "mid" or "missing".')
     if scale is None:
-        # OptionMetrics multiplies strikes by 1000, which makes even eighths of a dollar multiples of 125.
-        names = [plain(sheet.cells[field].name) for field in ("strike", "right") if field in sheet.cells]
-        scale = 1000 if names == ["strikeprice", "cpflag"] and not (strike % 125).any() else 1
+        scale = 1000 if "strike" in sheet.in_symbol or _in_thousandths(sheet, values) else 1
     table |= {"strike": strike / scale, **_pick(sheet, values, ("underlying",))}
     if "underlying" not in values and {"underlying_bid", "underlying_ask"} <= values.keys():
         table["underlying"] = (values["underlying_bid"] + values["underlying_ask"]) / 2
     if "right" in sheet.cells:
-        problem = 'is neither a call nor a put. Write C or P, or name the column: columns = { right = "NAME" }.'
+        problem = (
+            'is neither a call nor a put. Set call and set put to the two words, or set columns = { right = "NAME" }.'
+        )
         right = sheet.labels("right", lambda text: RIGHTS.get(plain(text)), problem)
         return table | {"right": right} | _pick(sheet, values, QUOTES)
     rows = np.arange(len(strike))
@@ -115,6 +138,18 @@ def _options(sheet: Sheet, options: ReadOptions, table: Columns, values: Columns
     }
 
 
+def _in_thousandths(sheet: Sheet, values: Columns) -> bool:
+    """OptionMetrics multiplies strikes by 1000. Its layout decides, unless the strikes were divided already.
+
+    They were if they hold fractions, or if the typical strike would fall below 50 cents or below its option's price.
+    """
+    if [plain(sheet.cells[key].name) for key in ("strike", "right") if key in sheet.cells] != ["strikeprice", "cpflag"]:
+        return False
+    price = next(values[field] for field in ("ask", "bid", "close", "settlement") if field in values)
+    strike = values["strike"]
+    return not ((strike % 1).any() or np.median(strike) < 500 or np.mean(price > strike / 1000) > 0.5)
+
+
 def _bars(
     kind: str, sheet: Sheet, options: ReadOptions, table: Columns, values: Columns, stamps: dates.Stamps
 ) -> Columns:
@@ -122,16 +157,22 @@ def _bars(
         for field, distance, sign in zip(BAR[:3], DISTANCES, (-1, 1, -1), strict=True):
             price = values["close"] + sign * values[distance]
             values.setdefault(field, np.where(price == 0, np.nan, price))
+    if "unadjusted" in values:  # the open and the range are on the scale of the plain close
+        values |= {
+            field: values[field] * values["close"] / values["unadjusted"] for field in BAR[:3] if field in values
+        }
     table |= _pick(sheet, values, (*BAR, "volume"))
     day = table.pop("date")
     time = intraday.moments(day, stamps)
     has_times = bool((time != day).any())
     if kind == "prices" and (not has_times or len(pd.unique(time)) == len(pd.unique(day))):
-        sheet.refuse("close", table["close"] < 0, "is a negative price. Correct or empty the cell.")
-        if has_times:  # midnight in Taipei, written in UTC, is on the day before
-            day = (
-                intraday.exchange_clock(sheet, options, time, stamps.offsets).astype("datetime64[D]").astype(day.dtype)
-            )
+        sheet.refuse(
+            "close", table["close"] < 0, f'is a negative price. Set negative to "mid" or "missing", or {SKIP}.'
+        )
+        if any((table[field] < 0).any() for field in BAR):
+            sheet.remarks.append("A negative open, high or low was read as missing.")
+            table |= {field: np.where(table[field] < 0, np.nan, table[field]) for field in BAR}
+        day = intraday.exchange_day(sheet, "date", options, day, stamps)
         return {"date": day, **{name: table[name] for name in (*BAR, "volume", "line")}}
     if not has_times:
         problem = 'has no time of day. Read daily data as prices, or name the column: columns = { time = "NAME" }.'
