@@ -15,23 +15,29 @@ export VOLSTUDY_MARKET := $(value MARKET)
 export VOLSTUDY_OUT := $(value OUT)
 export VOLSTUDY_FROM := $(value FROM)
 
-.PHONY: all data test lab publish site bench lint clean help
+.PHONY: all data test test-all lab diffs publish site bench lint clean help
 # The runner shares out the cores itself, and `make data all` must keep its order.
 .NOTPARALLEL:
 
 all: $(call needs,core) ## run the notebooks that are out of date [MARKET=name|file.toml] [OUT=folder] [ARGS="--set seed=1"]
 	@$(PY) -m volstudy run --market "$$VOLSTUDY_MARKET" --out "$$VOLSTUDY_OUT" $(ARGS)
 
-data: $(call needs,core) ## fetch the Taiwan files and verify them [FROM=folder copies them instead]
+data: $(call needs,core) ## fetch the real market files and verify them [FROM=folder copies them instead]
 	@$(PY) -m volstudy data $(if $(value FROM),--from "$$VOLSTUDY_FROM")
 
-test: $(call needs,test) ## run the tests [ARGS="-m 'not slow'"]
+test: $(call needs,test) ## run the quick tests, with one small study [ARGS="-k garch"]
+	$(PY) -m pytest -m "not slow" $(ARGS)
+
+test-all: $(call needs,test site browser) ## run every test
 	$(PY) -m pytest $(ARGS)
 
-lab: $(call needs,core) ## open the notebooks in JupyterLab
+lab: $(call needs,core) ## open the notebooks in JupyterLab [MARKET=name|file.toml]
 	$(PY) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks $(ARGS)
 
-publish: $(call needs,core) ## put the Taiwan results into notebooks/ and the README
+diffs: $(call needs,diff) ## make `git diff` show this clone's notebooks as text, without their outputs
+	git config diff.jupyternotebook.command "'$$($(PY) -c 'import sys; print(sys.executable)')' -m nbdime.vcs.git.diffdriver diff --sources"
+
+publish: $(call needs,core) ## run the real markets, and put the results into notebooks/ and the README
 	@$(PY) -m tools.publish
 
 site: $(call needs,site) ## build the offline site in site/

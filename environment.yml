@@ -1,5 +1,5 @@
 # conda env create -f environment.yml && conda activate volstudy && pip install --no-deps -e .
-# A test keeps this list in step with pyproject.toml. It has not been solved with conda.
+# A test keeps this list in step with pyproject.toml.
 name: volstudy
 channels:
   - conda-forge

@@ -1,27 +1,31 @@
 """Real market files, and whole runs of the study, for the tests that need them."""
 
 import os
+import re
 from contextlib import chdir
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 
 ROOT = Path(__file__).parent.parent
 DATA = "VOLSTUDY_TEST_DATA"
-RUNS = {"taiwan", "taiwan_2018", "sp500"}
+SLOW_RUNS = {"taiwan", "taiwan_2018", "later"}
+SMALL = ["refit_every=100", "var_refit=250", "var_paths=400", "bootstrap_draws=200", "trial_markets=100"]
 
 
 def pytest_addoption(parser):
-    parser.addoption("--results", help="test this finished Taiwan results folder instead of running the study")
+    parser.addoption("--results", help="test this finished Taiwan results folder, and the later markets' beside it")
     parser.addoption("--results-2018", help="the same for taiwan-2018")
-    parser.addoption("--results-sp500", help="the same for sp500")
+    parser.addoption("--results-sp500", help="the same for a folder that the sp500 fixture made")
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if RUNS & set(item.fixturenames):
+        if SLOW_RUNS & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -41,46 +45,110 @@ class Run:
     def __call__(self, table):
         return pd.read_parquet(self.folder / "tables" / f"{table}.parquet")
 
+    def shown(self, table, levels=1):
+        return pd.read_csv(self.folder / "tables" / f"{table}.csv", index_col=list(range(levels)) or None)
+
+    def cells(self, number):
+        return nbformat.read(next(self.folder.glob(f"notebooks/{number}_*")), 4).cells
+
+    def faults(self):
+        """Every warning, NaN in a sentence, and empty table in the executed notebooks."""
+        found = []
+        for path in sorted(self.folder.glob("notebooks/*.ipynb")):
+            for output in (output for cell in self.cells(path.name[:2]) for output in cell.get("outputs", [])):
+                data = output.get("data", {})
+                words = data.get("text/markdown", "") + re.sub(r"<[^>]+>", " ", data.get("text/html", ""))
+                is_empty = re.search(r"<tbody>\s*</tbody>", data.get("text/html", ""))
+                if output.get("name") == "stderr" or is_empty or re.search(r"(?i)\b(nan|inf|nat)\b", words):
+                    found.append((path.name, " ".join(output.get("text", words).split())[:300]))
+        return found
+
 
 @pytest.fixture(scope="session")
 def real_data():
-    """The folder that holds `taiwan/` and `specimens/`."""
+    """The folder that holds `taiwan/`, `taiwan-later/`, `us/` and `specimens/`."""
     if not os.environ.get(DATA):
-        pytest.skip(f"needs real market files: set {DATA} to their folder (see data/README.md)")
+        pytest.skip(f"needs real market files: set {DATA} to their folder (see docs/maintaining.md)")
     return (ROOT / os.environ[DATA]).resolve()
 
 
 @pytest.fixture(scope="session")
 def taiwan_home(real_data, tmp_path_factory):
-    """A project folder with the Taiwan files in place."""
-    from volstudy.data.fetch import fetch_taiwan
+    """A project folder with the real files in place."""
+    from volstudy.cli import main
 
-    home = tmp_path_factory.mktemp("home")
-    fetch_taiwan(home / "data" / "raw" / "taiwan", real_data / "taiwan")
+    with chdir(home := tmp_path_factory.mktemp("home")):
+        assert main(["data", "--from", str(real_data)]) == 0
     return home
 
 
-def run_study(market, home):
+@pytest.fixture(scope="session")
+def small_settings():
+    return SMALL
+
+
+@pytest.fixture(scope="session")
+def run_study():
+    """Run a market in a project folder, by default whole and with few refits and draws."""
     from volstudy.run.runner import run
 
-    with chdir(home):
-        return Run(run(market=market))
+    def in_folder(market, home, numbers=(), settings=SMALL, out=""):
+        with chdir(home):
+            return Run(run(numbers, market, out, settings))
+
+    return in_folder
 
 
 @pytest.fixture(scope="session")
-def taiwan(request):
+def later(request, run_study):
+    """The lessons' results on the two later markets, by name."""
+    names = ("sp500-realized", "taiwan-2015")
+    if given := request.config.getoption("--results"):
+        return {name: Run(Path(given).resolve().with_name(name)) for name in names}
+    return {name: run_study(name, request.getfixturevalue("taiwan_home"), ["04", "06", "07"], ()) for name in names}
+
+
+@pytest.fixture(scope="session")
+def taiwan(request, run_study, later):
     given = request.config.getoption("--results")
-    return Run(given) if given else run_study("taiwan", request.getfixturevalue("taiwan_home"))
+    return Run(given) if given else run_study("taiwan", request.getfixturevalue("taiwan_home"), (), ())
 
 
 @pytest.fixture(scope="session")
-def taiwan_2018(request):
-    given = request.config.getoption("--results-2018")
-    return Run(given) if given else run_study("taiwan-2018", request.getfixturevalue("taiwan_home"))
+def taiwan_2018(request, run_study, tmp_path_factory):
+    if given := request.config.getoption("--results-2018"):
+        return Run(given)
+    return run_study("taiwan-2018", request.getfixturevalue("taiwan_home"), out=tmp_path_factory.mktemp("2018"))
+
+
+def answer_exercises(path):
+    """After each exercise of a notebook, add a cell with its wrong answer and one with its solution."""
+    notebook, cells = nbformat.read(path, 4), []
+    for cell in notebook.cells:
+        cells.append(cell)
+        if "solution" in cell.metadata.get("tags", []):
+            name = re.search(r'study.check\("(\w+)"\)', cells[-2].source)[1]
+            right = re.search(r"```python\n(.*?)```", cell.source, re.DOTALL)[1]
+            for tag, code in {"right": right, "wrong": f"{name} = {cell.metadata.wrong}"}.items():
+                cells.append(nbformat.v4.new_code_cell(f'{code}\nstudy.check("{name}")', metadata={"tags": [tag]}))
+    notebook.cells = cells
+    nbformat.write(notebook, path)
 
 
 @pytest.fixture(scope="session")
-def sp500(request, tmp_path_factory):
-    """The default market's results, in a folder with no data."""
-    given = request.config.getoption("--results-sp500")
-    return Run(given) if given else run_study("", tmp_path_factory.mktemp("bare"))
+def sp500(request, run_study, tmp_path_factory):
+    """One small whole study: a new project on the default market, with its example model and its exercises done."""
+    from volstudy.cli import main
+
+    if given := request.config.getoption("--results-sp500"):
+        return Run(given)
+    assert main(["init", str(home := tmp_path_factory.mktemp("bare"))]) == 0
+    (home / "models/_slow.py").rename(home / "models/slow.py")
+    for path in home.glob("notebooks/*.ipynb"):
+        answer_exercises(path)
+    return run_study("", home)
+
+
+@pytest.fixture(params=["sp500", *(pytest.param(name, marks=pytest.mark.slow) for name in ("taiwan", "taiwan_2018"))])
+def run(request):
+    return request.getfixturevalue(request.param)

@@ -8,12 +8,12 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
-from tools.reference import reference
 from volstudy import paths
 from volstudy.errors import StudyError
 from volstudy.run.results import write
 from volstudy.run.runner import run
 
+LATER = ("sp500-realized", "taiwan-2015")  # shown beside Taiwan in the last notebook
 FIGURES = ("scorecard", "straddle_waterfall")
 FINDINGS = re.compile(r"(?<=<!-- findings: written by make publish -->\n).*?(?=<!-- end of findings -->)", re.DOTALL)
 
@@ -21,11 +21,9 @@ FINDINGS = re.compile(r"(?<=<!-- findings: written by make publish -->\n).*?(?=<
 def published(source: Path, executed: Path) -> nbformat.NotebookNode:
     """Return the source notebook with the executed one's outputs, and none of papermill's timings or parameters."""
     notebook = nbformat.read(source, as_version=4)
-    cells = nbformat.read(executed, as_version=4).cells
-    ran = [cell for cell in cells if cell.cell_type == "code" and "injected-parameters" not in cell.metadata["tags"]]
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    for count, (cell, done) in enumerate(zip(code, ran, strict=True), 1):
-        cell.execution_count, cell.outputs = count, done.outputs
+    outputs = {cell.id: cell.get("outputs") for cell in nbformat.read(executed, as_version=4).cells}
+    for count, cell in enumerate((cell for cell in notebook.cells if cell.cell_type == "code"), 1):
+        cell.execution_count, cell.outputs = count, outputs.get(cell.id, [])
         cell.metadata.pop("execution", None)
         for output in cell.outputs:
             if "execution_count" in output:
@@ -36,15 +34,19 @@ def published(source: Path, executed: Path) -> nbformat.NotebookNode:
 
 
 def findings(results: Path) -> str:
-    """Return the scorecard's findings as the README's list."""
-    table = pd.read_parquet(results / "tables" / "findings.parquet")
+    """Return the findings of the scorecard and of the comparison as the README's list."""
+    table = pd.concat(
+        pd.read_parquet(results / "tables" / f"{name}.parquet") for name in ("findings", "findings_across")
+    )
     return "".join(
         f"- {row.text} ([{row.notebook[:2]}](notebooks/{row.notebook}.ipynb))\n" for row in table.itertuples()
     )
 
 
 def main() -> None:
-    home, results = paths.home(), run(market="taiwan")
+    for market in LATER:
+        run(["04", "06", "07"], market)
+    home, results = paths.home(), run(market="taiwan", settings=[f"14.folders=taiwan,{','.join(LATER)}"])
     texts = {
         path: nbformat.writes(published(path, results / "notebooks" / path.name)) for path in paths.notebook_paths()
     }
@@ -55,10 +57,9 @@ def main() -> None:
         write(path, text + "\n")
     readme = (home / "README.md").read_text(encoding="utf-8")
     write(home / "README.md", FINDINGS.sub(lambda _: findings(results), readme))
-    write(home / "docs" / "reference.md", reference())
     for name in FIGURES:
         shutil.copyfile(results / "figures" / f"{name}.png", home / "docs" / "images" / f"{name}.png")
-    print(f"Published {len(texts)} notebooks, the README's findings and the reference.")
+    print(f"Published {len(texts)} notebooks and the README's findings.")
 
 
 if __name__ == "__main__":

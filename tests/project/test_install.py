@@ -41,14 +41,15 @@ def install(what, folder):
 
 
 @pytest.mark.slow
-def test_the_wheel_runs_the_whole_study_anywhere(tmp_path):
+def test_the_wheel_runs_the_whole_study_anywhere(tmp_path, small_settings):
+    small = [f"--set={setting}" for setting in small_settings]
     call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", tmp_path, ROOT, cwd=tmp_path)
     volstudy = install(next(tmp_path.glob("volstudy-*.whl")), tmp_path / "env")
     (work := tmp_path / "我的 work").mkdir()
-    assert "Market: sp500, because" in call(volstudy, "run", cwd=work)
+    assert "Market: sp500, because" in call(volstudy, "run", *small, cwd=work)
     executed = sorted(path.name for path in (work / "results" / "sp500" / "notebooks").iterdir())
     assert executed == [path.name for path in paths.notebook_paths()]
-    assert "Nothing to do" in call(volstudy, "run", cwd=work)
+    assert "Nothing to do" in call(volstudy, "run", *small, cwd=work)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""JupyterLab as a student uses it: Run All, and a slider."""
+"""JupyterLab as a student uses it: Run All, an exercise and a slider."""
 
 import json
 import os
@@ -52,19 +52,26 @@ def run_all(browser, address):
     return page
 
 
-def test_run_all_works_and_a_slider_redraws_its_figure(browser, lab, tmp_path):
-    early = run_all(browser, lab("02_implied_volatility"))
-    assert "Run 01_data_cleaning first" in "".join(early.locator(".jp-OutputArea-output").all_inner_texts())
-    early.close()
-
-    page = run_all(browser, lab("01_data_cleaning"))
+def test_any_lesson_opens_first_and_its_exercises_and_sliders_work(browser, lab, tmp_path):
+    page = run_all(browser, lab("02_implied_volatility"))
     assert page.locator(".jp-Notebook [data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
-    assert (tmp_path / "results" / "sp500" / "tables" / "claims_01.csv").exists()
+    assert "Prerequisites are ready" in page.locator(".widget-html-content").first.inner_text()
+    assert (tmp_path / "results/sp500/notebooks/01_data_cleaning.ipynb").exists()
 
-    widget = page.locator(".widget-interact").first
+    solution = page.locator(".jp-Notebook details").first
+    assert not solution.locator("pre").is_visible()
+    work = page.locator(".jp-CodeCell", has_text='study.check("misread")')
+    for answer, reply in [("0.2", "Not yet"), (solution.locator("pre").text_content(), "Right.")]:
+        code = answer if "\n" in answer else f"misread = {answer}"
+        work.locator(".cm-content").fill(f'{code}\nstudy.check("misread")')
+        work.locator(".cm-content").press("Control+Enter")
+        work.locator(".jp-OutputArea-output", has_text=reply).wait_for()
+    solution.locator("summary").click()
+    assert solution.locator("pre").is_visible()
+
+    widget = page.locator(".widget-interact").last
     before = widget.locator("img").get_attribute("src")
-    widget.locator(".noUi-handle").press("ArrowRight")
-    page.wait_for_function(
-        "before => ![before, undefined].includes(document.querySelector('.widget-interact img')?.src)", arg=before
-    )
-    assert widget.locator(".widget-readout").inner_text() == "5"
+    widget.locator(".noUi-handle").first.press("ArrowRight")
+    changed = "src => ![src, undefined].includes([...document.querySelectorAll('.widget-interact img')].pop()?.src)"
+    page.wait_for_function(changed, arg=before)
+    assert widget.locator(".widget-readout").first.inner_text() == "4"

@@ -40,7 +40,8 @@ def test_a_notebook_shows_its_formulas_and_figures_on_a_narrow_screen(site, page
     page.goto((site / "notebooks" / f"{name}.html").as_uri())
     page.evaluate("MathJax.startup.promise")
     formulas = page.locator("article .math").count()
-    assert page.locator("article .math:has(mjx-container)").count() == formulas > 0
+    assert page.locator("article .math:has(mjx-container)").count() == formulas
+    assert formulas or name > "09"
     assert page.locator("mjx-merror").count() == 0
     assert page.locator("article p", has_text="$$").count() == 0
     widths = page.eval_on_selector_all("article img", "images => images.map(image => image.naturalWidth)")
@@ -48,10 +49,17 @@ def test_a_notebook_shows_its_formulas_and_figures_on_a_narrow_screen(site, page
     assert min(widths) > 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
-    solution = page.locator("article details").first
-    assert not solution.locator(".cell_input").is_visible()
-    solution.locator("summary").click()
-    assert solution.locator(".cell_input").is_visible()
+    if name < "09":
+        solution = page.locator("article details").first
+        assert not solution.locator("pre").is_visible()
+        solution.locator("summary").click()
+        assert solution.locator("pre").is_visible()
+
+
+def test_the_reference_has_true_signatures(site, page):
+    page.goto((site / "docs/api/helpers.volatility.html").as_uri())
+    signature = page.locator("dt[id='helpers.volatility.fit_garji']").inner_text()
+    assert "*," in signature and "terms=60" in signature
 
 
 def test_every_link_leads_to_a_page_and_a_place_on_it(site, browser):

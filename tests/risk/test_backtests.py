@@ -153,3 +153,16 @@ def test_the_tests_hold_their_size_and_plain_kupiec_fails_on_overlaps(level):
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_true_var_and_shortfall_have_the_lowest_joint_loss():
+    from helpers.risk import fissler_ziegel_loss
+
+    returns = 0.01 * stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)
+    var = 0.01 * stats.norm.ppf(0.975)
+    es = 0.01 * stats.norm.pdf(var / 0.01) / 0.025
+    scales = [(a, b) for a in (0.95, 1, 1.05) for b in (0.95, 1, 1.05)]
+    ones = np.ones_like(returns)
+    losses = [fissler_ziegel_loss(returns, a * var * ones, b * es * ones, 0.975).mean() for a, b in scales]
+    assert scales[np.argmin(losses)] == (1, 1)
+    assert min(losses) == pytest.approx(np.log(es), abs=1e-3)

@@ -11,13 +11,17 @@ distributed = pytest.importorskip("distributed", reason="needs the `dask` extra"
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_serial_results(sp500, tmp_path):
+@pytest.mark.slow
+def test_a_cluster_that_loses_a_worker_gives_the_serial_results(run_study, tmp_path):
+    settings = ["refit_every=4", "bootstrap_draws=200"]
+    sp500 = run_study("sp500", tmp_path, ["05", "06"], settings, tmp_path / "serial")
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         distributed.Client(cluster) as client,
     ):
         pids = client.run(os.getpid)
         command = [sys.executable, "-m", "volstudy", "run", "05", "06", "--scheduler", cluster.scheduler_address]
+        command += [f"--set={setting}" for setting in settings]
         run = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         try:
             while not (busy := [worker for worker, tasks in client.processing().items() if tasks]):
@@ -31,7 +35,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(sp500, tmp_path)
         assert busy[0] not in client.nthreads()
 
     tables = sorted((tmp_path / "results" / "sp500" / "tables").glob("*.parquet"))
-    assert {"forecasts", "claims_06"} <= {table.stem for table in tables}
+    assert {"forecasts", "straddle_returns"} <= {table.stem for table in tables}
     for table in tables:
         pd.testing.assert_frame_equal(pd.read_parquet(table), sp500(table.stem), obj=table.stem)
     for table in (tmp_path / "results" / "sp500" / "tables").glob("*.csv"):

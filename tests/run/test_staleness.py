@@ -53,7 +53,7 @@ def test_results_that_rest_on_an_old_parameter_are_set_aside(project):
 
 
 def test_a_changed_helper_reruns_the_notebooks_that_import_it(project, monkeypatch):
-    package = shutil.copytree(paths.PACKAGE, project.folder / "src" / "helpers")
+    package = shutil.copytree(paths.PACKAGE, project.folder / "src" / "volstudy")
     shutil.copytree(paths.shipped("data/markets"), project.folder / "data" / "markets")
     monkeypatch.setenv("PYTHONPATH", str(package.parent))
     assert project.run() == ["01", "02", "03"]

@@ -35,3 +35,18 @@ def test_weekly_contracts_stay_out_of_the_2018_chains(taiwan_2018):
     expiries = taiwan_2018("chains").expiry.drop_duplicates()
     assert expiries.dt.to_period("M").is_unique
     assert expiries.dt.day.between(15, 21).all()
+
+
+def test_the_account_of_rows_adds_up_to_what_is_saved(run):
+    account = run.shown("data_rows").drop(columns="data_note", errors="ignore")
+    kept = account.loc["Rows read"] - account.filter(like="Removed", axis=0).sum()
+    assert kept.equals(account.loc["Rows kept"])
+    for kind in kept.index.intersection(["prices", "vix", "futures", "bars"]):
+        assert kept[kind] == len(run(kind))
+
+
+def test_supplied_variance_is_the_session_and_ends_the_study(later):
+    realized = later["sp500-realized"]("realized")
+    assert realized.index[-1] == later["sp500-realized"]("windows").end["later"] == pd.Timestamp("2018-04-30")
+    ratio = (realized.session["2001":] ** 2).mean() / (252 * later["sp500-realized"]("prices").ret["2001":].var())
+    assert ratio == pytest.approx(0.75, abs=0.1)  # the share of the day's variance that falls in the session

@@ -8,11 +8,6 @@ import pytest
 KEY = ["date", "expiry", "strike"]
 
 
-@pytest.fixture(params=[pytest.param(name, marks=pytest.mark.slow) for name in ("taiwan", "taiwan_2018", "sp500")])
-def run(request):
-    return request.getfixturevalue(request.param)
-
-
 @pytest.fixture(scope="module")
 def exchange_quotes(real_data):
     """The best bid and ask of each TXO straddle in 2003 and 2004, read from the archives with pandas alone."""
@@ -36,14 +31,6 @@ def test_always_long_earns_about_four_percent_spliced_and_under_one_held(taiwan)
     assert ((straddles.strike - straddles.forward).abs() <= 50).all()
 
 
-def test_the_findings_match_an_independent_measurement(taiwan):
-    found = taiwan("straddle_findings").value
-    assert found[["long_spliced", "long_held", "median_spread"]].tolist() == pytest.approx(
-        [0.042, 0.004, 0.016], abs=1e-3
-    )
-    assert (found.roll_days, found.roll_day_spliced) == (21, pytest.approx(1.85, abs=0.02))
-
-
 def test_every_extreme_return_in_the_theses_starts_on_a_roll_day(taiwan):
     straddles = taiwan("straddles")
     dates = pd.to_datetime(["2003-01-10", "2003-07-11", "2003-10-09", "2003-11-14", "2004-03-12"])
@@ -53,7 +40,8 @@ def test_every_extreme_return_in_the_theses_starts_on_a_roll_day(taiwan):
 
 def test_the_ledger_fills_at_the_quotes_in_the_exchanges_files(taiwan, exchange_quotes):
     trades = taiwan("straddle_trades").query("opened >= '2003-01-01' and closed <= '2004-12-31'")
-    assert len(trades) > 100
+    trades = trades[trades.closed <= trades.expiry]  # one that is never quoted again takes its payoff
+    assert len(trades) > 50
     assert set(trades.side) == {1, -1}
     for trade in trades.itertuples():
         first, last = (exchange_quotes.loc[day, f"{trade.expiry:%Y%m}", trade.strike] for day in trade[1:3])
@@ -66,15 +54,6 @@ def test_nothing_is_traded_on_the_day_that_the_market_was_locked(taiwan):
     trades = taiwan("straddle_trades")
     assert not trades[["opened", "closed"]].eq(pd.Timestamp("2004-03-22")).any(axis=None)
     assert taiwan("straddle_ledger").blocked["2004-03-22"] == "locked"
-
-
-def test_the_always_long_profit_is_judged_an_artefact(taiwan):
-    assert taiwan("claims_06").verdict["chen_long_mean"] == "reproduced but an artefact"
-    assert taiwan("claims_06").replicated.notna().all()
-
-
-def test_modelled_options_give_no_verdict(sp500):
-    assert set(sp500("claims_06").verdict) <= {"no verdict", "not testable"}
 
 
 def test_entry_and_exit_are_settlement_prices_of_one_contract(run):
@@ -97,7 +76,12 @@ def test_trades_add_up_to_the_equity_curve_and_kept_positions_cost_nothing(run):
     assert (daily.loc[kept, ["spread", "tax", "commission"]] == 0).all(axis=None)
 
 
-def test_splicing_invents_a_profit_on_the_fair_market(sp500):
-    found = sp500("straddle_findings").value
-    assert abs(found.fair_long_held) < 0.012  # three standard errors
-    assert found.fair_long_spliced > 0.03
+def test_no_return_is_taken_across_the_hole_in_september_2017(later):
+    run = later["taiwan-2015"]
+    days = run("straddles").index
+    assert days[days >= "2017-09-14"][:2].tolist() == pd.to_datetime(["2017-09-14", "2017-10-02"]).tolist()
+    daily = run("straddle_returns")
+    assert daily.long_spliced["2017-09-14":"2017-09-30"].isna().all()
+    assert daily.loc["2017-09-15":"2017-09-30"].fillna(0).eq(0).all(axis=None)
+    trades = run("straddle_trades")
+    assert trades[(trades.opened < "2017-09-18") & (trades.closed > "2017-09-18")].empty

@@ -1,7 +1,9 @@
 """Notebook 08 on its default, simulated panel."""
 
+import numpy as np
 import pandas as pd
-import pytest
+
+from helpers.inference import regress
 
 
 def shown(run, name):
@@ -20,16 +22,16 @@ def test_all_seven_tables_and_both_figures_are_made_and_labelled(sp500):
         assert (sp500.folder / "figures" / f"eurodollar_figure_{number}.png").stat().st_size > 10_000
 
 
-def test_the_planted_break_and_coefficients_are_recovered(sp500):
+def test_the_planted_break_and_slope_are_recovered(sp500):
     assert shown(sp500, "breaks").BIC.idxmin() == 1
-    assert shown(sp500, "truth")["Within two errors"].all()
-    slopes = shown(sp500, "slopes")["Mean slope"]
-    assert slopes[["Before the break", "After the break"]].tolist() == pytest.approx([1, 1], abs=0.1)
-    assert slopes["All 67 months"] > 1.2
+    logs = np.log(sp500("eurodollar_monthly").query("variant == 'sound'").set_index("date")[["realized", "hjm"]])
+    with_shift = regress(logs.realized, logs[["hjm"]].assign(after=logs.index >= "2007-08"), "hc3")
+    assert with_shift.wald({"hjm": 1}).pvalue > 0.05 > with_shift.p["after"]
+    assert regress(logs.realized, logs.hjm, "hc3").wald({"hjm": 1}).pvalue < 0.05  # an ignored break tilts the line
 
 
-def test_a_simulation_gives_no_verdict_on_the_thesis(taiwan):
-    claims = taiwan("claims_08")
+def test_a_simulation_gives_no_verdict_on_the_thesis(run):
+    claims = run("claims_12").query("data == 'eurodollar'")
     assert set(claims.verdict) == {"not testable"}
     assert claims.missing.str.contains("CME settlement prices").all()
 

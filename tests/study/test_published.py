@@ -5,7 +5,6 @@ import re
 import nbformat
 import pytest
 from tools.publish import FINDINGS, findings, published
-from tools.reference import reference
 
 from volstudy import paths
 
@@ -34,7 +33,8 @@ def test_the_comparison_notices_a_changed_number_or_word():
 
 
 def texts(cell):
-    return [output.get("data", {}).get("text/plain") or output.get("text", "") for output in cell.get("outputs", [])]
+    found = [output.get("data", {}).get("text/plain") or output.get("text", "") for output in cell.get("outputs", [])]
+    return [re.sub(r"(Date|Time): +(\w{3}, \w{3} \d\d \d{4}|[\d:]{8})", "", text) for text in found]  # of a summary
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -49,10 +49,6 @@ def test_the_readmes_findings_are_those_of_a_taiwan_run(taiwan):
     assert in_step(FINDINGS.search(readme)[0], findings(taiwan.folder)), REMEDY
 
 
-def test_the_reference_is_that_of_the_code():
-    assert paths.shipped("docs/reference.md").read_text(encoding="utf-8") == reference(), REMEDY
-
-
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_committed_notebook_is_fit_to_read(path):
     text, notebook = path.read_text(encoding="utf-8"), nbformat.read(path, 4)
@@ -61,6 +57,5 @@ def test_a_committed_notebook_is_fit_to_read(path):
     assert "Market: **taiwan**" in text
     assert '"papermill"' not in text
     assert len(text) < 1_200_000
-    solutions = [cell for cell in code if "solution" in cell.metadata.get("tags", [])]
-    assert 2 <= len(solutions) <= 4
-    assert all(cell.outputs and cell.metadata.jupyter.source_hidden for cell in solutions)
+    solutions = [cell for cell in notebook.cells if "solution" in cell.metadata.get("tags", [])]
+    assert all(cell.cell_type == "markdown" and cell.source.startswith("<details>") for cell in solutions)

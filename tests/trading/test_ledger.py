@@ -148,3 +148,19 @@ def test_bad_input_is_named(chains):
         Book(quotes[quotes.date <= straddles.index[-1]], straddles)
     with pytest.raises(ValueError, match="signal must be"):
         Book(quotes, straddles).returns(straddles.entry, Costs())
+
+
+def test_no_return_spans_a_hole_in_the_data():
+    from helpers import trading
+    from volstudy.simulate.trading import lognormal_chains
+
+    chains = lognormal_chains(80)
+    days = chains.date.unique()
+    quotes = trading.straddle_quotes(chains[~chains.date.isin(days[25:28])])
+    straddles = trading.select_straddles(quotes)
+    assert days[23] in straddles.index and days[24] not in straddles.index
+    long = pd.Series(1, straddles.index)
+    assert days[23] not in trading.straddle_returns(straddles, long, spliced=True).index
+    trades = trading.Book(quotes, straddles).ledger(long, trading.Costs(), restrike=False).trades
+    assert (trades.closed == days[24]).any()
+    assert not ((trades.opened <= days[24]) & (trades.closed > days[24])).any()

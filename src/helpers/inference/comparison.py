@@ -29,6 +29,22 @@ def forecast_losses(realized: ArrayLike, forecasts: ArrayLike, loss: str = "qlik
     All inputs are volatilities. With target y and forecast f, `loss` is "squared", (y - f)^2; "absolute", |y - f|; or
     "qlike", ln f^2 + y^2 / f^2 (Patton 2011). This form of QLIKE stays finite when y is zero, as on a locked day. Its
     level depends on the units, and only differences between forecasts mean anything.
+
+    Parameters
+    ----------
+    realized, forecasts
+        Annual decimal volatilities, dated by the forecast's origin.
+    loss
+        "qlike", "squared" or "absolute".
+
+    References
+    ----------
+    Patton (2011). Taught in notebook 04.
+
+    Examples
+    --------
+    >>> forecast_losses(pd.Series([0.2]), pd.DataFrame({"low": [0.1]})).low.round(3).item()
+    -0.605
     """
     target, table = paired(realized, forecasts, ("realized", "forecasts"))
     target, table = target.dropna().align(table.dropna(), join="inner", axis=0)
@@ -60,6 +76,27 @@ def diebold_mariano(
 
     `method="plain"` is the Newey-West t-value of `regress`, which rejects too often at long horizons. Neither depends
     on the units of the losses.
+
+    Parameters
+    ----------
+    first, second
+        Two forecasts' daily losses, in any one unit.
+    horizon
+        The number of trading days that a period spans.
+    method
+        "hln" or "plain".
+    lags
+        In days.
+
+    References
+    ----------
+    Diebold and Mariano (1995); Harvey, Leybourne and Newbold (1997). Taught in notebook 04.
+
+    Examples
+    --------
+    >>> good, bad = np.random.default_rng(0).normal([0, 1], 1, (400, 2)).T
+    >>> diebold_mariano(good, bad).statistic < -1.96
+    True
     """
     if method not in ("hln", "plain"):
         raise ValueError(f'method must be "hln" or "plain", not {method!r}.')
@@ -101,6 +138,29 @@ def model_confidence_set(
     `method="signs"` judges chance by giving each block's loss differences a random sign, which holds its size with
     few blocks (Canay, Romano and Shaikh 2017). `method="stationary"` is the paper's bootstrap, from `arch`. That takes
     the standard errors as known, and in a few hundred days it drops equally good models far too often.
+
+    Parameters
+    ----------
+    losses
+        A row for each day, and a column for each model.
+    horizon
+        The number of trading days that a period spans.
+    reps
+        The number of resamples.
+    seed
+        For the random draws.
+    method
+        "signs" or "stationary".
+
+    References
+    ----------
+    Hansen, Lunde and Nason (2011). Taught in notebook 04.
+
+    Examples
+    --------
+    >>> losses = pd.DataFrame(np.random.default_rng(0).normal([0, 1], 1, (400, 2)), columns=["good", "bad"])
+    >>> (model_confidence_set(losses) > 0.1).to_dict()
+    {'good': True, 'bad': False}
     """
     if method not in ("signs", "stationary"):
         raise ValueError(f'method must be "signs" or "stationary", not {method!r}.')

@@ -20,6 +20,24 @@ def monthly_sample(daily_vol: pd.Series, implied: pd.DataFrame, lag: str = "peri
 
     Implied volatilities are those at the origin, and NaN where there is none. Months that lack a whole period on
     either side are left out. Results are in the units of the inputs.
+
+    Parameters
+    ----------
+    daily_vol, implied
+        Annual decimal volatilities, by date.
+    lag
+        "period" or "day".
+
+    References
+    ----------
+    Christensen and Prabhala (1998). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> days = pd.bdate_range("2024-01-01", "2024-04-01")
+    >>> monthly = monthly_sample(pd.Series(0.2, days), pd.DataFrame({"atm": 0.25}, days))
+    >>> monthly.index.month.tolist()
+    [2, 3]
     """
     if lag not in ("period", "day"):
         raise ValueError(f'lag must be "period" or "day", not {lag!r}.')

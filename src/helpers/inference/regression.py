@@ -196,6 +196,24 @@ def regress(
 
     `horizon` is the number of rows that each target spans. Fewer than horizon - 1 `lags` are refused. The default is
     the larger of floor(4 (n / 100)^(2/9)) and 2 (horizon - 1), doubled because Bartlett weights fade early.
+
+    Parameters
+    ----------
+    y, X
+        The outcome and the regressors, in any units.
+    cov
+        The kind of standard error.
+    lags, horizon
+        In rows.
+
+    References
+    ----------
+    White (1980); Newey and West (1987); MacKinnon, Nielsen and Webb (2023). Taught in notebook 04.
+
+    Examples
+    --------
+    >>> regress([1, 3, 2, 5, 4], [1, 2, 3, 4, 5], cov="ols").coef.round(1).tolist()
+    [0.6, 0.8]
     """
     return _least_squares(*_complete_rows(y, X, cov), cov, lags, horizon)
 

@@ -34,6 +34,28 @@ def black_price(
     """Price of a European option on a forward or future (Black 1976).
 
     `vol` is an annual decimal. With no time or no volatility left, the price is the discounted intrinsic value.
+
+    Parameters
+    ----------
+    forward, strike
+        Prices, in any one unit.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        An annual decimal volatility.
+    is_call
+        True for a call, and false for a put.
+
+    References
+    ----------
+    Black (1976). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> black_price(100, 100, 1, 0, 0.2, True).round(4).item()
+    7.9656
     """
     f, k, t, v = not_negative(forward=forward, strike=strike, years=years, vol=decimal_vol(vol))
     sign, spread = option_sign(is_call), v * np.sqrt(t)
@@ -47,7 +69,30 @@ def black_price(
 def black_greeks(
     forward: ArrayLike, strike: ArrayLike, years: ArrayLike, rate: ArrayLike, vol: ArrayLike, is_call: ArrayLike
 ) -> Greeks:
-    """The derivatives of `black_price`. Gamma and theta are NaN where no time is left."""
+    """The derivatives of `black_price`. Gamma and theta are NaN where no time is left.
+
+    Parameters
+    ----------
+    forward, strike
+        Prices, in any one unit.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        An annual decimal volatility.
+    is_call
+        True for a call, and false for a put.
+
+    References
+    ----------
+    Black (1976). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> black_greeks(100, 100, 1, 0, 0.2, True).delta.round(4).item()
+    0.5398
+    """
     price = black_price(forward, strike, years, rate, vol, is_call)
     f, k, t, r, v, sign = np.broadcast_arrays(
         *(np.asarray(a, dtype=float) for a in (forward, strike, years, rate, vol)), option_sign(is_call)

@@ -15,6 +15,23 @@ def check_forwards(chains: pd.DataFrame, max_gap: float = 0.01) -> pd.DataFrame:
     replaces a future that is missing, or further from it than the share `max_gap`: a future can close on a stray
     trade, or be held at a price limit while the options move on. The futures prices are read from `future` and
     `future_close`, or in a table without those from the two forwards.
+
+    Parameters
+    ----------
+    chains
+        A row for each date, expiry and strike, as notebook 01 saves them.
+    max_gap
+        A share of the forward, such as 0.01.
+
+    References
+    ----------
+    Stoll (1969). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> row = {"date": 1, "expiry": 2, "strike": 100, "years": 0.1, "rate": 0.0, "forward": 110.0}
+    >>> check_forwards(pd.DataFrame([row | {"call_settlement": 5.0, "put_settlement": 3.0}])).forward.item()
+    102.0
     """
     require_columns(chains, [*_CHAIN, "strike", "years", "rate", "forward", "call_settlement", "put_settlement"])
     if not 0 <= max_gap <= 1:

@@ -27,7 +27,22 @@ def decayed_time(years: ArrayLike, decay: float) -> NDArray:
 
 
 def deposit_growth(price: ArrayLike) -> NDArray:
-    """What one dollar grows to over the deposit, at the rate that an index price of 100 (1 - rate) quotes."""
+    """What one dollar grows to over the deposit, at the rate that an index price of 100 (1 - rate) quotes.
+
+    Parameters
+    ----------
+    price
+        In index points.
+
+    References
+    ----------
+    Taught in notebook 08.
+
+    Examples
+    --------
+    >>> deposit_growth(96).round(4).item()
+    1.01
+    """
     return 1 + TENOR * (1 - np.asarray(price, dtype=float) / 100)
 
 
@@ -37,6 +52,28 @@ def bond_price(
     """The price at time `now` of one dollar paid at `maturity`, both in years from today.
 
     `shock` is the short rate at `now` less its risk-neutral mean: the model's only state.
+
+    Parameters
+    ----------
+    now, maturity
+        In years from today.
+    shock
+        An annual decimal rate.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        The normal volatility of rates, as an annual decimal.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+
+    References
+    ----------
+    Heath, Jarrow and Morton (1992). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> bond_price(0, 1, 0, rate=0.05, vol=0.01).round(4).item()
+    0.9512
     """
     _check(rate, vol, decay)
     life = np.subtract(maturity, now)
@@ -47,7 +84,28 @@ def bond_price(
 
 
 def futures_price(years: ArrayLike, rate: ArrayLike, vol: ArrayLike, decay: float = 0.0) -> NDArray:
-    """Today's price of the future that expires in `years`: 100 (1 - the risk-neutral mean of the deposit rate)."""
+    """Today's price of the future that expires in `years`: 100 (1 - the risk-neutral mean of the deposit rate).
+
+    Parameters
+    ----------
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        The normal volatility of rates, as an annual decimal.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+
+    References
+    ----------
+    Heath, Jarrow and Morton (1992). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> futures_price(1, rate=0.04, vol=0).round(2).item()
+    95.98
+    """
     unshocked = 1 / bond_price(years, np.add(years, TENOR), 0.0, rate, vol, decay)
     growth = unshocked * np.exp(_growth_deviation(years, vol, decay) ** 2 / 2)
     return 100 * (1 - (growth - 1) / TENOR)
@@ -66,6 +124,30 @@ def european_price(
 
     `rate` is the curve up to expiry; the curve beyond it is whatever makes the model's futures price equal `future`.
     The deposit's growth is lognormal, so a call on the index is Black's put on that growth.
+
+    Parameters
+    ----------
+    future, strike
+        In index points.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        The normal volatility of rates, as an annual decimal.
+    is_call
+        True for a call, and false for a put.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+
+    References
+    ----------
+    Heath, Jarrow and Morton (1992). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> european_price(95, 95, 1, 0, 0.01, True).round(1).item()  # near 100 vol / sqrt(2 pi)
+    0.4
     """
     _check(rate, vol, decay)
     not_negative(**{"years to expiry": years})

@@ -28,6 +28,33 @@ def lattice_prices(
     The lattice follows exp(decay * t) times the shock to the short rate, which has no drift. Its steps are spaced to
     carry equal variance, so it recombines with probabilities of one half for any `decay`. Each node discounts at its
     own short rate. The error falls as 1 / `steps`, and oscillates.
+
+    Parameters
+    ----------
+    future, strike
+        In index points.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        The normal volatility of rates, as an annual decimal.
+    is_call
+        True for a call, and false for a put.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+    steps
+        The lattice's number of steps.
+
+    References
+    ----------
+    Amin and Morton (1994). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> european, american = lattice_prices(95, 95, 1, 0.05, 0.01, True)
+    >>> bool(american > european)
+    True
     """
     if steps < 1:
         raise ValueError(f"a lattice needs at least one step, not {steps}")
@@ -53,6 +80,32 @@ def american_price(
 
     Both lattice prices carry nearly the same error, which cancels in their difference (Hull and White's control
     variate). The default `steps` is good to a tenth of a tick for options of up to a year.
+
+    Parameters
+    ----------
+    future, strike
+        In index points.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    vol
+        The normal volatility of rates, as an annual decimal.
+    is_call
+        True for a call, and false for a put.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+    steps
+        The lattice's number of steps.
+
+    References
+    ----------
+    Amin and Morton (1994); Hull and White (1988). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> american_price(95, 90, 1, 0.05, 0.001, True).round(2).item()  # worth exercising now
+    5.0
     """
     european, american = lattice_prices(future, strike, years, rate, vol, is_call, decay, steps)
     corrected = european_price(future, strike, years, rate, vol, is_call, decay) + american - european
@@ -73,6 +126,31 @@ def implied_hjm_vol(
 
     With arguments of shape (days, options) the result has one volatility a day. A price that is missing, or no higher
     than the value of exercising now, says nothing about volatility and is left out; a day with no other price is NaN.
+
+    Parameters
+    ----------
+    price, future, strike
+        In index points.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    is_call
+        True for a call, and false for a put.
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+    steps
+        The lattice's number of steps.
+
+    References
+    ----------
+    Amin and Morton (1994). Taught in notebook 08.
+
+    Examples
+    --------
+    >>> price = american_price(95, 95, 0.5, 0.05, 0.008, [True, False])
+    >>> implied_hjm_vol(price, 95, 95, 0.5, 0.05, [True, False]).round(4).item()
+    0.008
     """
     arrays = np.broadcast_arrays(np.atleast_1d(price), future, strike, years, decimal_rate(rate), is_call)
     price, future, strike, years, rate, is_call = arrays

@@ -36,6 +36,28 @@ def implied_vol(
 
     The arguments broadcast. The result is NaN where no volatility gives the price, and where the price is so
     insensitive to volatility that its last binary digit would decide the answer. `implied_vol_status` says which.
+
+    Parameters
+    ----------
+    price
+        The option's price, in the units of the forward.
+    forward, strike
+        Prices, in any one unit.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    is_call
+        True for a call, and false for a put.
+
+    References
+    ----------
+    Black (1976). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> implied_vol(7.9656, 100, 100, 1, 0, True).round(4).item()
+    0.2
     """
     numbers = (np.asarray(a, dtype=float) for a in (price, forward, strike, years))
     arrays = np.broadcast_arrays(*numbers, decimal_rate(rate), option_sign(is_call))

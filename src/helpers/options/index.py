@@ -30,6 +30,31 @@ def model_free_index(
     The result has a row for every date: `vol` (an annual decimal) and `variance`; `near_years`, `near_variance`,
     `next_years` and `next_variance` of the two expiries; the number of `strikes` used in both; and a `status` of
     "interpolated", "extrapolated", "negative variance" or "too few expiries". `vol` is NaN for the last two.
+
+    Parameters
+    ----------
+    chains
+        A row for each date, expiry and strike, as notebook 01 saves them.
+    method
+        "cboe" or "lan".
+    prices
+        "settlement", "close" or "quotes".
+    days, min_days
+        Calendar days.
+    published_weights
+        Whether to use Lan's misprinted weights.
+
+    References
+    ----------
+    Chicago Board Options Exchange (2009). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.implied import two_state_chain
+    >>> month = two_state_chain(np.arange(50, 150, 0.5)).assign(date=pd.Timestamp("2024-01-02"), rate=0.0)
+    >>> chains = pd.concat([month.assign(expiry=n, years=n / 365) for n in (30, 60)], ignore_index=True)
+    >>> model_free_index(chains).vol.round(3).item()  # this market's true value
+    0.238
     """
     if not days > 0:
         raise ValueError(f"days must be positive, not {days}")
@@ -79,6 +104,24 @@ def interpolate_variance(
     Total variance is annualised variance times time. Outside the two expiries the line is extended, and may fall
     below zero. `published_weights` uses Lan's (2010) equation 2 as printed, which weights the near expiry by
     T1 - T30 where T2 - T30 belongs.
+
+    Parameters
+    ----------
+    near_years, next_years, years
+        Times to the two expiries and to the horizon, in years.
+    near_variance, next_variance
+        Annual decimal variances.
+    published_weights
+        Whether to use Lan's misprinted weights.
+
+    References
+    ----------
+    Chicago Board Options Exchange (2009). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> round(100 * float(interpolate_variance(9 / 365, 0.472767, 37 / 365, 0.366818)) ** 0.5, 2)
+    61.22
     """
     t1, v1, t2, v2 = (np.asarray(a, dtype=float) for a in (near_years, near_variance, next_years, next_variance))
     if (t2 <= t1).any():

@@ -22,6 +22,26 @@ def jiang_tian_variance(
     their limited range. The volatilities are turned back into prices on a fine grid, and integrated.
 
     Strikes whose `vol` is NaN are ignored. Raises ValueError unless the rest lie on both sides of the forward.
+
+    Parameters
+    ----------
+    strike, forward
+        Prices, in any one unit.
+    vol
+        Each strike's implied volatility, as an annual decimal.
+    years
+        The time to expiry, in years.
+    extrapolate
+        Whether to go on beyond the last strikes.
+
+    References
+    ----------
+    Jiang and Tian (2005). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> round(jiang_tian_variance([80, 90, 100, 110, 120], [0.2] * 5, 100, 0.25), 4)
+    0.04
     """
     strikes, vols = np.asarray(strike, dtype=float), decimal_vol(vol)
     if strikes.ndim != 1 or strikes.shape != vols.shape:

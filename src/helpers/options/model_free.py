@@ -56,6 +56,34 @@ def model_free_variance(
     priced strike counts, and a wing of only two strikes (K0 included) gets a third on the line through them.
 
     Raises ValueError if either wing has no priced strike beyond K0.
+
+    Parameters
+    ----------
+    chain
+        One expiry's strikes and prices, in one unit.
+    years
+        The time to expiry, in years.
+    rate
+        A continuously compounded annual decimal.
+    method
+        "cboe" or "lan".
+    prices
+        "quotes", "settlement" or "close".
+    forward
+        In the units of the strikes.
+
+    References
+    ----------
+    Britten-Jones and Neuberger (2000); Chicago Board Options Exchange (2009). Taught in notebook 02.
+
+    Examples
+    --------
+    >>> from helpers.options import black_price
+    >>> chain = pd.DataFrame({"strike": np.arange(50, 200, 0.5)})
+    >>> calls, puts = black_price(100, chain.strike, 0.25, 0, 0.2, [[True], [False]])
+    >>> chain = chain.assign(call_settlement=calls, put_settlement=puts)
+    >>> round(model_free_variance(chain, 0.25, 0).variance, 3)
+    0.04
     """
     if prices is None:
         prices = "quotes" if "call_bid" in chain else "settlement"

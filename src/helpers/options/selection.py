@@ -9,7 +9,22 @@ from helpers.checks import require_columns
 
 
 def monthly_only(chains: pd.DataFrame) -> pd.DataFrame:
-    """`chains` without the rows marked `weekly`, except on dates that have no others."""
+    """`chains` without the rows marked `weekly`, except on dates that have no others.
+
+    Parameters
+    ----------
+    chains
+        A row for each date, expiry and strike, as notebook 01 saves them.
+
+    References
+    ----------
+    Taught in notebook 02.
+
+    Examples
+    --------
+    >>> monthly_only(pd.DataFrame({"date": [1, 1, 2], "weekly": [True, False, True]})).index.tolist()
+    [1, 2]
+    """
     if "weekly" not in chains:
         return chains
     return chains[~chains["weekly"] | chains.groupby("date")["weekly"].transform("all")]
@@ -31,6 +46,27 @@ def at_the_money(
     column of `require`. A date with no such strike is left out: it never falls back on a later expiry.
 
     Tseng (2005, section 3.1.2) and Chen (2005) roll with three days left and allow 50 points.
+
+    Parameters
+    ----------
+    chains
+        A row for each date, expiry and strike, as notebook 01 saves them.
+    roll_days
+        Trading days.
+    max_distance
+        In the units of the strike.
+    forward, require
+        Names of columns.
+
+    References
+    ----------
+    Tseng (2005), section 3.1.2. Taught in notebook 02.
+
+    Examples
+    --------
+    >>> chains = pd.DataFrame({"date": 1, "expiry": [2, 3, 3], "days_left": [1, 20, 20], "strike": [100, 100, 105]})
+    >>> at_the_money(chains.assign(forward=104)).strike.item()
+    105
     """
     require_columns(chains, ["date", "expiry", "strike", "days_left", forward, *require])
     if not (roll_days >= 0 and max_distance >= 0):

@@ -49,6 +49,28 @@ def backtest(returns: ArrayLike, var: ArrayLike, level: float, simulations: int 
 
     P-values are chi-squared, which is rough when breaches are few. With `simulations` above zero, each statistic is
     ranked among that many samples of independent breaches instead (Dufour 2006), with ties counted against rejecting.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    var
+        Value at risk as a positive decimal loss, dated like the return that it covers.
+    level
+        The confidence level, such as 0.99.
+    simulations
+        How many simulated records the p-values rest on.
+    seed
+        For the random draws.
+
+    References
+    ----------
+    Kupiec (1995); Christoffersen (1998); Engle and Manganelli (2004). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> round(backtest([-0.05] * 8 + [0.0] * 242, var=0.03, level=0.99).kupiec_lr, 2)
+    7.73
     """
     tail = tail_probability(level)
     outcome, bound = matched(returns, var)
@@ -87,6 +109,24 @@ def exact_kupiec_p(breaches: ArrayLike, level: float, horizon: int = 1) -> float
     Every `horizon`-th period is independent of the others, so the true-or-false `breaches` split into `horizon`
     clean samples. Each is tested, and the smallest p-value is multiplied by their number (Bonferroni's bound, as in
     Diebold, Gunther and Tay 1998). Beyond one day the test is conservative.
+
+    Parameters
+    ----------
+    breaches
+        True for each period whose loss exceeded its VaR.
+    level
+        The confidence level, such as 0.99.
+    horizon
+        The number of trading days that a period spans.
+
+    References
+    ----------
+    Kupiec (1995); Diebold, Gunther and Tay (1998). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> exact_kupiec_p([True] * 10 + [False] * 240, level=0.99) < 0.001
+    True
     """
     tail, hits, horizon = tail_probability(level), as_array(breaches, "breaches"), whole_days(horizon)
     if not np.isin(hits, (0, 1)).all():
@@ -118,7 +158,26 @@ def traffic_light(breaches: int, n: int = 250, level: float = 0.99) -> str:
 
 
 def quantile_loss(returns: ArrayLike, var: ArrayLike, level: float) -> np.ndarray:
-    """Each period's pinball loss (Koenker and Bassett 1978). The true VaR has the lowest expected loss."""
+    """Each period's pinball loss (Koenker and Bassett 1978). The true VaR has the lowest expected loss.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    var
+        Value at risk as a positive decimal loss, dated like the return that it covers.
+    level
+        The confidence level, such as 0.99.
+
+    References
+    ----------
+    Koenker and Bassett (1978). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> quantile_loss(pd.Series([-0.03]), pd.Series([0.02]), 0.99).round(4).item()
+    0.0099
+    """
     outcome, bound = matched(returns, var)
     margin = outcome + bound
     return (tail_probability(level) - (margin < 0)) * margin

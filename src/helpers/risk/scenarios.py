@@ -19,6 +19,22 @@ def past_windows(series: ArrayLike, window: int) -> pd.DataFrame:
 
     Origins whose window is short or has a gap are left out. The rows of a long history are read-only views of one
     array: copy the result before you write to it.
+
+    Parameters
+    ----------
+    series
+        Values in any unit, oldest first.
+    window
+        In trading days.
+
+    References
+    ----------
+    Taught in notebook 07.
+
+    Examples
+    --------
+    >>> past_windows(pd.Series([0.01, 0.02, 0.03]), 2).to_numpy().tolist()
+    [[0.01, 0.02], [0.02, 0.03]]
     """
     if window < 2:
         raise ValueError(f"window must be at least 2 days; got {window}")
@@ -50,6 +66,25 @@ def weighted_scenarios(returns: ArrayLike, vol: ArrayLike, window: int) -> pd.Da
 
     With a GARCH forecast this is Hull and White (1998), and with an implied volatility index Nossman and Wilhelmsson
     (2011). A constant bias in `vol` cancels, which is why the window is not brought to a variance of one.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    vol
+        Each origin's one-day forecast, as an annual decimal.
+    window
+        In trading days.
+
+    References
+    ----------
+    Hull and White (1998). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> returns, vol = pd.Series([0.0, 0.01, -0.01]), pd.Series([0.1, 0.1, 0.2])
+    >>> weighted_scenarios(returns, vol, window=2).round(3).to_numpy().tolist()
+    [[0.02, -0.02]]
     """
     shocks, tomorrow = _shocks(returns, vol, window)
     return shocks.mul(tomorrow, axis=0)
@@ -73,6 +108,37 @@ def filtered_scenarios(
 
     Each window's shocks are given the mean of zero and the variance of one that the recursion assumes. Forecast errors
     leave both a little off, and over a path that compounds: into a drift, or into a variance that explodes.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    vol
+        Each origin's one-day forecast, as an annual decimal.
+    fits
+        Each origin's GARCH parameters.
+    window
+        In trading days.
+    horizon
+        The number of trading days that a period spans.
+    paths
+        How many to simulate for each origin.
+    seed
+        For the random draws.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Barone-Adesi, Giannopoulos and Vosper (1999). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> returns = pd.Series([0.01, -0.01] * 30)
+    >>> fits = pd.DataFrame({"omega": 1.0, "alpha[1]": 0.0, "beta[1]": 0.0}, returns.index)
+    >>> paths = filtered_scenarios(returns, pd.Series(0.1, returns.index), fits, 50, 4, days_per_year=100)
+    >>> round(float(paths.iloc[-1].std()), 2)  # twice the daily 1%
+    0.02
     """
     horizon = whole_days(horizon)
     shocks, tomorrow = _shocks(returns, vol, window, days_per_year)

@@ -18,6 +18,29 @@ def backtest_table(
     """A row for each named frame of `var` and `es`: the fields of `backtest`, with `es_ratio` and `es_p`.
 
     All models are tested on the same origins, those that every frame and `outcome` cover. Periods must not overlap.
+
+    Parameters
+    ----------
+    outcome
+        The decimal log return that followed each origin.
+    risks
+        By name, frames of positive decimal losses.
+    level
+        The confidence level, such as 0.99.
+    simulations
+        How many simulated records the p-values rest on.
+    seed
+        For the random draws.
+
+    References
+    ----------
+    Kupiec (1995); McNeil and Frey (2000). Taught in notebook 07.
+
+    Examples
+    --------
+    >>> risks = {"flat": pd.DataFrame({"var": [0.03] * 250, "es": 0.04})}
+    >>> backtest_table(pd.Series([-0.05] * 5 + [0.0] * 245), risks, 0.99, simulations=0).breach_rate.item()
+    0.02
     """
     outcome = as_series(outcome, "outcome")
     days = outcome.dropna().index

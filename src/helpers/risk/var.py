@@ -25,6 +25,22 @@ def scenario_risk(scenarios: ArrayLike, level: float) -> pd.DataFrame:
     Among n scenarios the quantile is read at rank (n + 1)(1 - level), numpy's "weibull" rule, because a new draw
     falls below the k-th smallest with probability k / (n + 1). Numpy's default rule would breach a 99% VaR from 250
     days on 1.4% of days. ES is the mean of the losses at or beyond the VaR.
+
+    Parameters
+    ----------
+    scenarios
+        Decimal log returns.
+    level
+        The confidence level, such as 0.99.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), chapter 2. Taught in notebook 07.
+
+    Examples
+    --------
+    >>> scenario_risk(np.linspace(-0.09, 0.09, 19), level=0.9).round(3).to_numpy().tolist()
+    [[0.08, 0.085]]
     """
     values = np.atleast_2d(np.asarray(scenarios, dtype=float))
     tail, count = tail_probability(level), values.shape[1]
@@ -51,6 +67,28 @@ def parametric_risk(
 
     The return is normal (the delta-normal method), or Student t with `nu` degrees of freedom, scaled so that `vol`
     is still its volatility. Formulas: McNeil, Frey and Embrechts (2015), chapter 2.
+
+    Parameters
+    ----------
+    vol
+        An annual decimal volatility.
+    level
+        The confidence level, such as 0.99.
+    horizon
+        The number of trading days that a period spans.
+    nu
+        Degrees of freedom, above 2.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), chapter 2. Taught in notebook 07.
+
+    Examples
+    --------
+    >>> parametric_risk([0.1], level=0.99, days_per_year=100)["var"].round(5).item()
+    0.02326
     """
     tail, scale = tail_probability(level), over_horizon(vol, horizon, days_per_year)
     if nu is None:
@@ -71,6 +109,24 @@ def within_limit(risk: ArrayLike, limit: ArrayLike, horizon: int = 1) -> pd.Seri
 
     `limit` is the largest fall that the exchange allows in a day, as a share, by the rule known at each origin. Apply
     this last, after any scaling to the horizon, so that every model is treated alike.
+
+    Parameters
+    ----------
+    risk
+        Positive decimal log losses.
+    limit
+        A decimal share, such as 0.07.
+    horizon
+        The number of trading days that a period spans.
+
+    References
+    ----------
+    Taught in notebook 07.
+
+    Examples
+    --------
+    >>> within_limit(pd.Series([0.03, 0.12]), limit=0.07).round(4).tolist()
+    [0.03, 0.0726]
     """
     labelled = pd.DataFrame(risk) if np.ndim(risk) == 2 else pd.Series(risk)
     with np.errstate(divide="ignore"):
@@ -102,6 +158,24 @@ def following_return(returns: ArrayLike, horizon: int, start: Any = None, end: A
     """The log return over the `horizon` days after each origin, for the periods that end from `start` to `end`.
 
     Choosing periods by their last day gives every horizon the same number of them, and uses nothing after `end`.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    horizon
+        The number of trading days that a period spans.
+    start, end
+        The first and the last day on which a period may end.
+
+    References
+    ----------
+    Taught in notebook 07.
+
+    Examples
+    --------
+    >>> following_return(pd.Series([0.05, 0.01, 0.02]), 2).round(2).to_dict()
+    {0: 0.03}
     """
     daily, horizon = as_series(returns, "returns"), whole_days(horizon)
     ended = daily.rolling(horizon).sum().loc[start:end]

@@ -16,6 +16,24 @@ def attribute_profit(daily: pd.DataFrame) -> pd.DataFrame:
 
     A price with no implied volatility (at or below the payoff) has the payoff's delta and no other Greek. Where only
     the exit price has none, as at expiry, the vega term is 0.
+
+    Parameters
+    ----------
+    daily
+        A ledger's daily rows, in the units of the price.
+
+    References
+    ----------
+    Bakshi and Kapadia (2003). Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers import trading
+    >>> straddles = trading.select_straddles(quotes := trading.straddle_quotes(lognormal_chains(60)))
+    >>> ledger = trading.Book(quotes, straddles).ledger(pd.Series(1, straddles.index), trading.Costs())
+    >>> bool(np.allclose(attribute_profit(ledger.daily).sum(axis=1), ledger.daily.gross))
+    True
     """
     require_columns(
         daily, ["side", "entry", "exit", "next_forward", "gross"], "daily, which should come from a ledger,"

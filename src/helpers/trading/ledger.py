@@ -23,6 +23,24 @@ class Costs:
     `tax` is a fraction of the premium: one number, or a series by date. `commission` is in index points for each
     option and side, so a straddle pays it twice on the way in and twice on the way out. With `spread`, orders fill at
     the quoted bid or ask and only when the quote is good; without, they always fill at the day's price.
+
+    Parameters
+    ----------
+    tax
+        A share of the premium.
+    commission
+        In the units of the option's price.
+    spread
+        Whether orders fill at the bid or the ask.
+
+    References
+    ----------
+    Taught in notebook 06.
+
+    Examples
+    --------
+    >>> Costs(tax=0.001, commission=50 / 50).spread  # 50 a contract, where a point is worth 50
+    False
     """
 
     tax: float | pd.Series = 0.0
@@ -57,6 +75,26 @@ class Book:
     At each close the wanted position is the signal's side in that day's straddle. Any other position is closed first.
     When spreads are paid, an order needs a good quote: without one a new position is not opened, and an old one is kept
     and valued at the day's price until a good quote appears or it expires. No rule looks beyond the day.
+
+    Parameters
+    ----------
+    quotes, straddles
+        The results of `straddle_quotes` and `select_straddles`.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers import trading
+    >>> straddles = trading.select_straddles(quotes := trading.straddle_quotes(lognormal_chains(60)))
+    >>> ledger = trading.Book(quotes, straddles).ledger(pd.Series(1, straddles.index), trading.Costs())
+    >>> bool(np.isclose(ledger.trades.profit.sum(), ledger.daily.profit.sum()))
+    True
     """
 
     def __init__(self, quotes: pd.DataFrame, straddles: pd.DataFrame, days_per_year: float = TRADING_DAYS) -> None:

@@ -33,7 +33,27 @@ def straddle_quotes(
     first that applies of "locked" (the future closed at its limit), "missing" (a leg lacks a bid or an ask, or they
     are crossed), "stale" (a leg had no volume), "wide" (ask less bid exceeds `max_spread` of their mean) and "good".
 
-    Rows are sorted by expiry, strike and date, so a straddle's next trading day is the next row.
+    Rows are sorted by expiry, strike and date, so a straddle's next trading day is the next row. `stretch` numbers
+    the runs of days between holes in the data, and no return is taken from one to the next.
+
+    Parameters
+    ----------
+    chains
+        A row for each date, expiry and strike, as notebook 01 saves them.
+    price
+        "settlement" or "close".
+    price_limit, max_spread, limit_down
+        Decimal shares.
+
+    References
+    ----------
+    Chen (2005), section 3.1. Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> straddle_quotes(lognormal_chains(30)).status.iloc[0]
+    'good'
     """
     if price not in _FORWARDS:
         raise ValueError(f"price must be 'settlement' or 'close', not {price!r}")
@@ -102,7 +122,8 @@ def _carry(quotes: pd.DataFrame, chains: pd.DataFrame, forward: str) -> pd.DataF
     full = full.assign(
         date=dates[day[source] + age], days_left=(full["days_left"] - age).clip(lower=0), carried=age > 0
     )
-    settled = full["date"] >= full["expiry"].map(ends["settles"]).astype(full["date"].dtype)
+    settled = full["date"] >= ends["settles"].reindex(full["expiry"]).to_numpy(full["date"].dtype)
+    full["stretch"] = _after_holes(chains).searchsorted(full["date"], side="right")
     for name in full.columns.intersection(["years", "thesis_years"]):
         full[name] = ((full[name] * 365 - passed) / 365).where(age > 0, full[name]).clip(lower=0).mask(settled, 0.0)
     current = chains.groupby(["expiry", "date"])[forward].first().rename("current")
@@ -111,6 +132,16 @@ def _carry(quotes: pd.DataFrame, chains: pd.DataFrame, forward: str) -> pd.DataF
     full.loc[full["carried"], ["call", "put", "bid", "ask", "traded", "status"]] = [*[np.nan] * 4, False, "missing"]
     full["price"] = full["price"].mask(full["carried"] & settled, (full["forward"] - full["strike"]).abs())
     return full
+
+
+def _after_holes(chains: pd.DataFrame) -> pd.DatetimeIndex:
+    """The dates before which trading days are missing: a contract has lost more than one day, or none has lived on."""
+    left = chains.groupby(["date", "expiry"])["days_left"].first()
+    dates = pd.DatetimeIndex(chains["date"].unique()).sort_values()
+    at = pd.Series(dates.searchsorted(left.index.get_level_values("date")), left.index)
+    lost = -left.groupby("expiry").diff().where(at.groupby("expiry").diff() == 1)
+    lost = lost.groupby("date").min().reindex(dates)
+    return dates[(lost > 1) | (lost.isna() & (dates.to_series().diff().dt.days > 7))]
 
 
 def _settlements(chains: pd.DataFrame) -> pd.DataFrame:
@@ -133,8 +164,9 @@ def _settlements(chains: pd.DataFrame) -> pd.DataFrame:
 
 
 def continues(quotes: pd.DataFrame) -> np.ndarray:
-    """Whether the next row is the same straddle."""
-    return (quotes[_CONTRACT] == quotes[_CONTRACT].shift(-1)).all(axis=1).to_numpy()
+    """Whether the next row is the same straddle, with no hole in the data before it."""
+    key = quotes[quotes.columns.intersection([*_CONTRACT, "stretch"])]
+    return (key == key.shift(-1)).all(axis=1).to_numpy()
 
 
 def select_straddles(quotes: pd.DataFrame, roll: int = 3) -> pd.DataFrame:
@@ -142,9 +174,27 @@ def select_straddles(quotes: pd.DataFrame, roll: int = 3) -> pd.DataFrame:
 
     The near month is the first monthly expiry with at least `roll` trading days left. At the money is the priced strike
     nearest to the forward (the lower of two), if it lies within half a step of that day's strike grid: 50 points where
-    strikes are 100 apart. A day without one is left out, as is the last day of the data.
+    strikes are 100 apart. A day without one is left out, as is the last day before a hole or the data's end.
 
     `entry` is the straddle's price on the day and `exit` the price of the same contract on the next trading day.
+
+    Parameters
+    ----------
+    quotes
+        The result of `straddle_quotes`.
+    roll
+        Trading days.
+
+    References
+    ----------
+    Chen (2005), section 3.1. Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers.trading import straddle_quotes
+    >>> int(select_straddles(straddle_quotes(lognormal_chains(60)), roll=5).days_left.min())
+    5
     """
     if roll < 1:
         raise ValueError(f"roll must be at least 1, so that the straddle lives until it is sold; got {roll}")

@@ -28,13 +28,19 @@ def straddle_returns(
     wanted = signal_on(signal, in_order(straddles, "straddles").index)
     rows = np.flatnonzero(wanted != 0) if spliced else np.arange(len(wanted))
     side, entry = sides(wanted)[rows], straddles["entry"].to_numpy()[rows]
-    after = np.append(entry, np.nan)[1:] if spliced else straddles["exit"].to_numpy()
+    after = next_entry(straddles.iloc[rows]).to_numpy() if spliced else straddles["exit"].to_numpy()
     charge = side * tax_rates(tax, straddles.index)[rows]
     opening, closing = entry * (1 + charge), after * (1 - charge)
     interest = (side < 0) * decimal_rate(straddles["rate"])[rows] / days_per_year
     returns = side * (closing / opening - 1) + interest
     kept = (side != 0) & np.isfinite(returns)
     return pd.Series(returns[kept], straddles.index[rows[kept]])
+
+
+def next_entry(straddles: pd.DataFrame) -> pd.Series:
+    """The price of the next straddle that was selected, whichever contract it is; NaN before a hole in the data."""
+    stretch = straddles.get("stretch", pd.Series(0, straddles.index))
+    return straddles["entry"].groupby(stretch).shift(-1)
 
 
 def tax_rates(tax: float | pd.Series, dates: pd.Index) -> np.ndarray:

@@ -19,6 +19,27 @@ def mean_intervals(returns: ArrayLike, reps: int = 2000, block: int = 10, seed: 
     """Each column's `mean`, with the `low` and `high` ends of its 95% percentile interval.
 
     Days are resampled in blocks of mean length `block` (Politis and Romano's stationary bootstrap, from `arch`).
+
+    Parameters
+    ----------
+    returns
+        Daily returns, with a column for each strategy.
+    reps
+        The number of resamples.
+    block
+        In days.
+    seed
+        For the random draws.
+
+    References
+    ----------
+    Politis and Romano (1994). Taught in notebook 06.
+
+    Examples
+    --------
+    >>> ends = mean_intervals(np.random.default_rng(0).normal(1, 1, 400))
+    >>> bool(ends.low.item() < 1 < ends.high.item())
+    True
     """
     table = _days(returns)
     means = np.vstack(_in_batches(_resampled_means, table, reps, block, seed))
@@ -32,6 +53,26 @@ def spa_pvalue(returns: ArrayLike, reps: int = 2000, block: int = 10, seed: int 
     The benchmark is not trading. A strategy that never trades equals it, and is left out. The statistic is the
     largest t-value, and every resample estimates its own standard errors. That is `arch`'s `SPA` from version 9 on;
     version 8 compares raw means, so only the resampling is left to `arch`.
+
+    Parameters
+    ----------
+    returns
+        Daily returns, with a column for each strategy.
+    reps
+        The number of resamples.
+    block
+        In days.
+    seed
+        For the random draws.
+
+    References
+    ----------
+    Hansen (2005). Taught in notebook 06.
+
+    Examples
+    --------
+    >>> spa_pvalue(np.random.default_rng(0).normal([0, 0, 1], 1, (400, 3)), reps=200)
+    0.0
     """
     table = _days(returns)
     active = table.loc[:, (table != 0).any()]

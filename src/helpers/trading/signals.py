@@ -22,6 +22,30 @@ def model_price(
     - "trading": the one-day forecast, over trading days / `days_per_year`;
     - "life": the forecast for the trading days left, interpolated linearly in total variance between the horizons.
       Beyond the longest horizon its volatility is held.
+
+    Parameters
+    ----------
+    straddles
+        The result of `select_straddles`.
+    forecast
+        Annual decimal volatilities.
+    day_count
+        "life", "trading" or "calendar".
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Black (1976). Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers.trading import select_straddles, straddle_quotes
+    >>> straddles = select_straddles(quotes := straddle_quotes(lognormal_chains(60)))
+    >>> truth = pd.DataFrame({1: 0.2}, straddles.index)
+    >>> round(float((model_price(straddles, truth) / straddles.entry).median()), 1)
+    1.0
     """
     if day_count not in DAY_COUNTS:
         raise ValueError(f"day_count must be one of {', '.join(DAY_COUNTS)}, not {day_count!r}")
@@ -52,6 +76,20 @@ def trade_signal(model: pd.Series, market: pd.Series, band: float | pd.Series = 
 
     Within `band` points the signal is 0, which keeps the position (Chen 2005, 4.3). Without a model price it is NaN,
     which means no position.
+
+    Parameters
+    ----------
+    model, market, band
+        Prices, in one unit.
+
+    References
+    ----------
+    Chen (2005), section 4.3. Taught in notebook 06.
+
+    Examples
+    --------
+    >>> trade_signal(pd.Series([105, 100.5, 95]), pd.Series([100, 100, 100]), band=1).tolist()
+    [1.0, 0.0, -1.0]
     """
     if np.any(band < 0):
         raise ValueError(f"band must not be negative; got {band}")

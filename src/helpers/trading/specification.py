@@ -29,6 +29,31 @@ def specification_curve(
     `quotes` maps the name of a price to its `straddle_quotes`, cut to the sample; `forecasts` maps a model to the
     forecast that `model_price` takes. Returns come from a `Book`, with and without `restrike`. Each signal also has one
     row with `spliced` true: the published calculation, before costs. After Simonsohn, Simmons and Nelson (2020).
+
+    Parameters
+    ----------
+    quotes, forecasts, costs
+        Each maps a name to one choice.
+    rolls
+        Trading days.
+    bands
+        In the units of the price.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Simonsohn, Simmons and Nelson (2020). Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers.trading import select_straddles, straddle_quotes
+    >>> straddles = select_straddles(quotes := straddle_quotes(lognormal_chains(60)))
+    >>> from helpers.trading import Costs
+    >>> forecasts = {"truth": pd.DataFrame({1: 0.2}, straddles.index)}
+    >>> int(specification_curve({"close": quotes}, forecasts, {"none": Costs()}, [3], [0]).spliced.sum())
+    3
     """
     tasks = (
         delayed(_results)(price, quotes[price], roll, forecasts, costs, bands, days_per_year)

@@ -9,7 +9,22 @@ from helpers.units import TRADING_DAYS
 
 
 def drawdown(profit: pd.Series) -> pd.Series:
-    """How far the running total of `profit` is below its highest value so far, the starting zero included."""
+    """How far the running total of `profit` is below its highest value so far, the starting zero included.
+
+    Parameters
+    ----------
+    profit
+        Each day's profit, in any unit.
+
+    References
+    ----------
+    Taught in notebook 06.
+
+    Examples
+    --------
+    >>> drawdown(pd.Series([2.0, -3.0, 2.0])).tolist()
+    [0.0, -3.0, -1.0]
+    """
     equity = as_series(profit, "profit").cumsum()
     return equity - equity.cummax().clip(lower=0)
 
@@ -19,6 +34,28 @@ def account_summary(ledger: Ledger, margin: float, days_per_year: float = TRADIN
 
     Capital is `margin` times each day's forward. `annual` is the mean daily profit over capital, for a year, counting
     days without a position, and `worst_day` is the lowest daily profit over capital. Capital earns no interest.
+
+    Parameters
+    ----------
+    ledger
+        The result of `Book.ledger`.
+    margin
+        A decimal share of the forward.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Taught in notebook 06.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.trading import lognormal_chains
+    >>> from helpers import trading
+    >>> straddles = trading.select_straddles(quotes := trading.straddle_quotes(lognormal_chains(60)))
+    >>> ledger = trading.Book(quotes, straddles).ledger(pd.Series(1, straddles.index), trading.Costs())
+    >>> float(account_summary(ledger, margin=0.1)["costs"])
+    0.0
     """
     if not 0 < margin <= 1:
         raise ValueError(f"margin must be a share of the index's value, above 0 and at most 1; got {margin}")

@@ -68,6 +68,24 @@ def fit_arfima(y: ArrayLike, p: int = 0, q: int = 0, method: Literal["exact", "c
 
     `exact` maximises the Gaussian likelihood (Sowell 1992), for -0.5 < d < 0.5: in time n log n, or n^2 with AR or MA
     terms. `css` minimises the sum of squared residuals with the unseen past set to the mean, for -0.5 < d < 1.
+
+    Parameters
+    ----------
+    y
+        A series in any unit, oldest first.
+    p, q
+        The numbers of AR and MA terms.
+    method
+        "exact" or "css".
+
+    References
+    ----------
+    Granger and Joyeux (1980); Sowell (1992). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> abs(fit_arfima(np.random.default_rng(0).normal(size=2000)).d) < 0.05  # noise has no memory
+    True
     """
     sample = checked_sample(y, max(MINIMUM, 10 * (p + q)), "ARFIMA")
     centred, n = sample - sample.mean(), len(sample)

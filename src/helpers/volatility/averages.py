@@ -35,7 +35,22 @@ class Historical(_NothingToFit):
 
 @dataclass(frozen=True)
 class Ewma(_NothingToFit):
-    """An average of squared log returns whose weights shrink by `decay` a day (RiskMetrics 1996)."""
+    """An average of squared log returns whose weights shrink by `decay` a day (RiskMetrics 1996).
+
+    Parameters
+    ----------
+    decay
+        The share of its weight that a day keeps.
+
+    References
+    ----------
+    RiskMetrics (1996). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> Ewma(0.94).forecast(np.array([0.01, -0.01] * 50), [1], {}).round(3).item()
+    0.159
+    """
 
     decay: float = 0.94
     minimum, takes = 20, "returns"

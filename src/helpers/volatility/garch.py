@@ -19,7 +19,28 @@ MEAN_ABS_NORMAL = np.sqrt(2 / np.pi)
 
 
 def news_impact(params: Mapping[str, float], model: str, shock: ArrayLike, variance: float) -> np.ndarray:
-    """Tomorrow's variance after a `shock` (percent) on a day whose variance was `variance` (Engle and Ng 1993)."""
+    """Tomorrow's variance after a `shock` (percent) on a day whose variance was `variance` (Engle and Ng 1993).
+
+    Parameters
+    ----------
+    params
+        `arch`'s estimates for percent returns.
+    model
+        A name, such as "garch" or "egarch".
+    shock
+        In percent.
+    variance
+        In percent squared, for one day.
+
+    References
+    ----------
+    Engle and Ng (1993). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> news_impact({"omega": 0.1, "alpha[1]": 0.1, "beta[1]": 0.8}, "garch", -2, 1).round(2).item()
+    1.3
+    """
     shock = np.asarray(shock, dtype=float)
     omega, alpha, gamma, beta = _variance_terms(params)
     if family(model)[0] is StableEgarch:

@@ -37,12 +37,49 @@ def garji_loglik(returns: ArrayLike, params: Params, terms: int = TERMS) -> floa
     `params` is mu, omega, alpha, beta, lambda0, rho, gamma, theta, delta, and for the full model alpha_j, alpha_a,
     alpha_aj: in that order, or by name (w, a, b, l0 and g may stand for omega, alpha, beta, lambda0 and gamma).
     The sum runs over 0 to `terms` - 1 jumps a day, and its Poisson weights are not renormalised.
+
+    Parameters
+    ----------
+    returns, params
+        In the same units, usually percent.
+    terms
+        The Poisson sum allows fewer jumps a day than this.
+
+    References
+    ----------
+    Maheu and McCurdy (2004). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> no_jumps = [0, 1, 0, 0, 1e-12, 0, 0, 0, 1]
+    >>> round(garji_loglik([1, -1], no_jumps), 3)  # two standard normal densities
+    -2.838
     """
     return float(filtered_states(checked_sample(returns, 2, "GARJI"), as_vector(params), terms)[:, 0].sum())
 
 
 def simulate_garji(params: Params, days: int, seed: int) -> pd.DataFrame:
-    """Simulated days from parameters in percent: `ret` (decimal), the true `vol` (annual), `intensity` and `jumps`."""
+    """Simulated days from parameters in percent: `ret` (decimal), the true `vol` (annual), `intensity` and `jumps`.
+
+    Parameters
+    ----------
+    params
+        For percent returns, as in `garji_loglik`.
+    days
+        How many to simulate.
+    seed
+        For the random draws.
+
+    References
+    ----------
+    Maheu and McCurdy (2004). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> history = simulate_garji([0, 1, 0, 0, 0.5, 0, 0, -2, 1], 20_000, seed=0)
+    >>> round(float(history.jumps.mean()), 1)
+    0.5
+    """
     p, days, burn_in = as_vector(params), whole_days(days, "days"), 500
     _, omega, _, beta, lambda0, rho, *_ = p
     first = (omega / (1 - beta), lambda0 / (1 - rho))

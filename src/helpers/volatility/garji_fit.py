@@ -85,6 +85,30 @@ def fit_garji(
 
     `full` selects the whole feedback function in place of Chen's constant. Chen (2005) sums `terms=4`; the default
     costs little more, because each day's sum stops once its terms vanish. With `start`, only that start is tried.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    full
+        Whether to fit the whole feedback function.
+    terms
+        The Poisson sum allows fewer jumps a day than this.
+    start
+        Parameters for percent returns.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Maheu and McCurdy (2004). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> from helpers.volatility import simulate_garji
+    >>> returns = simulate_garji([0, 0.02, 0.04, 0.9, 0.01, 0.9, 0.3, -2, 1], 3000, seed=1).ret
+    >>> round(float(fit_garji(returns).params.beta), 1)
+    0.9
     """
     percent, names = percent_returns(returns, MINIMUM, "GARJI"), FULL if full else SIMPLE
     starts = _starts(percent, full, terms) if start is None else [as_vector(start)[: len(names)]]
@@ -126,6 +150,22 @@ class Garji:
 
     A warm refit follows the previous peak, which need not stay the highest. The several starts are tried in each
     block's first fit and after a failure.
+
+    Parameters
+    ----------
+    full
+        Whether to fit the whole feedback function.
+    terms
+        The Poisson sum allows fewer jumps a day than this.
+
+    References
+    ----------
+    Maheu and McCurdy (2004). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> Garji(terms=4).takes
+    'returns'
     """
 
     full: bool = False

@@ -37,6 +37,23 @@ class ImpliedRegression:
 
     `published=True` is Tseng's (2005) equation 37: realized on the same day's implied volatility, in levels, with one
     forecast for all horizons, kept no lower than the window's smallest positive realized volatility.
+
+    Parameters
+    ----------
+    published
+        Whether to follow Tseng.
+
+    References
+    ----------
+    Christensen and Prabhala (1998). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> implied = np.linspace(0.2, 0.3, 100)
+    >>> window = np.column_stack([0.8 * np.roll(implied, 1), implied])  # tomorrow is 80% of today's implied
+    >>> model = ImpliedRegression()
+    >>> model.forecast(window, [1], model.fit(window, [1], None).params).round(3).item()
+    0.24
     """
 
     published: bool = False
@@ -101,6 +118,17 @@ class Harq:
 
     After Bollerslev, Patton and Quaedvlieg (2016). Takes two columns: realized volatility, then quarticity in any unit.
     As in that paper, a forecast outside the range of the window's outcomes gives way to their mean.
+
+    References
+    ----------
+    Bollerslev, Patton and Quaedvlieg (2016). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.forecasting import simulate_realized
+    >>> known = simulate_realized(5000, beta=0.6, gamma=0.3, phi=1, tau1=0, tau2=0, seed=0)
+    >>> bool(Harq().fit(known[["vol", "quarticity"]].to_numpy(), [1], None).params["quarticity_1"] < 0)
+    True
     """
 
     minimum = 100

@@ -28,6 +28,26 @@ def intraday_measures(
     and Shephard 2004, scaled by n / (n - 1)), and the ratio statistic `jump_z` of Huang and Tauchen (2005) with its
     one-sided `jump_p`. Bipower is NaN on a day with one return. The test is NaN on a day with fewer than 10 returns or
     with no two moves in a row. It rests on many returns a day, and rejects too often with few.
+
+    Parameters
+    ----------
+    quotes
+        Bars or ticks, in the units of the price.
+    every
+        A bar length, such as "5min".
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Andersen and Bollerslev (1998); Huang and Tauchen (2005). Taught in notebook 01.
+
+    Examples
+    --------
+    >>> time = pd.date_range("2024-01-02 09:00", periods=3, freq="h")
+    >>> ticks = pd.DataFrame({"time": time, "price": 100 * np.exp([0, 0.003, -0.001])})
+    >>> intraday_measures(ticks, days_per_year=100).rv_returns.round(4).item()
+    0.05
     """
     bars = _merged(_as_bars(quotes), every)
     date = bars["date"]
@@ -51,6 +71,26 @@ def volatility_signature(
     """Each measure's root mean square over all days, by sampling interval (Andersen et al. 2000), indexed in minutes.
 
     Without noise in the prices, `rv_returns` is the same at every interval. `quotes` is as in `intraday_measures`.
+
+    Parameters
+    ----------
+    quotes
+        Bars or ticks, in time order.
+    intervals
+        Bar lengths, such as "5min".
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Andersen, Bollerslev, Diebold and Labys (2000). Taught in notebook 01.
+
+    Examples
+    --------
+    >>> ticks = pd.DataFrame({"time": pd.date_range("2024-01-02 09:00", periods=11, freq="min")})
+    >>> ticks["price"] = 100 + 0.1 * (ticks.index % 2)  # nothing but bounce
+    >>> volatility_signature(ticks, ["1min", "2min"]).rv_returns.round(2).tolist()
+    [0.05, 0.0]
     """
     rows = {
         _interval(every) / pd.Timedelta("1min"): intraday_measures(quotes, every, days_per_year)[

@@ -25,6 +25,25 @@ def arfima_autocovariance(d: float, n: int, ar: ArrayLike = NO_TERMS, ma: ArrayL
     """Autocovariances at lags 0 to `n` - 1 for shocks of unit variance.
 
     Those of fractional noise (Hosking 1981) are convolved with those of the ARMA part, which die out geometrically.
+
+    Parameters
+    ----------
+    d
+        The order of memory, between -0.5 and 0.5.
+    n
+        The number of lags.
+    ar, ma
+        The short-run coefficients.
+
+    References
+    ----------
+    Hosking (1981). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> variance, first = arfima_autocovariance(0.25, 2)
+    >>> round(float(first / variance), 3)  # d / (1 - d)
+    0.333
     """
     ar, ma = np.atleast_1d(ar), np.atleast_1d(ma)
     root = np.abs(np.roots(np.append(1, -ar))).max(initial=0)
@@ -40,7 +59,25 @@ def arfima_autocovariance(d: float, n: int, ar: ArrayLike = NO_TERMS, ma: ArrayL
 
 
 def local_whittle(y: ArrayLike, power: float = 0.65) -> tuple[float, float]:
-    """d and its standard error from the lowest n^`power` frequencies alone (Robinson 1995), for -0.5 < d < 1."""
+    """d and its standard error from the lowest n^`power` frequencies alone (Robinson 1995), for -0.5 < d < 1.
+
+    Parameters
+    ----------
+    y
+        A series in any unit, oldest first.
+    power
+        Sets how many frequencies count.
+
+    References
+    ----------
+    Robinson (1995). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> d, error = local_whittle(np.random.default_rng(0).normal(size=2000))
+    >>> bool(abs(d) < 2 * error)  # noise has no memory
+    True
+    """
     sample = checked_sample(y, 50, "the local Whittle estimator")
     m = int(len(sample) ** power)
     if not 2 <= m < len(sample) / 2:

@@ -22,7 +22,19 @@ LIMITS = box_limits(np.array([-np.inf, 0, 0]), np.array([np.inf, 0.995, 2]))
 
 @dataclass(frozen=True)
 class RealizedGarch:
-    """Realized GARCH(1,1) by Gaussian quasi-likelihood. Takes two columns: log returns, then realized volatility."""
+    """Realized GARCH(1,1) by Gaussian quasi-likelihood. Takes two columns: log returns, then realized volatility.
+
+    References
+    ----------
+    Hansen, Huang and Shek (2012). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> from volstudy.simulate.forecasting import simulate_realized
+    >>> known = simulate_realized(5000, beta=0.6, gamma=0.3, phi=1, tau1=0, tau2=0, seed=0)
+    >>> round(float(RealizedGarch().fit(known[["ret", "vol"]].to_numpy(), [1], None).params["beta"]), 1)
+    0.6
+    """
 
     minimum, takes = 200, "returns"
 

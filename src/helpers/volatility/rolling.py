@@ -87,6 +87,33 @@ def rolling_forecasts(
     observation are dropped, and later ones are an error. A failed warm fit is tried again cold; if that fails too, the
     last good parameters of its block of 110 refits stay in use (the failed fit's own, if there are none) and
     `converged` is false.
+
+    Parameters
+    ----------
+    data
+        Decimal log returns or annual decimal volatilities, as the model takes, oldest first.
+    model
+        A name or a `Model`.
+    start, end
+        The first and the last origin.
+    window, refit, horizons
+        In trading days.
+    scheme
+        "rolling", "expanding" or "fixed".
+    progress
+        Whether to show a progress bar.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Tashman (2000). Taught in notebook 03.
+
+    Examples
+    --------
+    >>> returns = pd.Series([0.01, -0.01] * 50)
+    >>> rolling_forecasts(returns, "ewma", start=99, horizons=[1]).forecasts.vol.round(3).item()
+    0.159
     """
     model = _resolve(model)
     horizons = tuple(horizons)

@@ -8,9 +8,9 @@ from volstudy import paths
 from volstudy.errors import StudyError
 
 MARKET = """\
-# Your market. It runs as it is, on the S&P 500 prices that ship with `arch`; point `prices` at your own file.
+# Your market. Point `prices` at your own file, and every notebook and command here will use it.
 name = "my-market"  # names the results folder
-rules = "generic"   # or "taifex", for Taiwan's contract calendar, tax and price limit
+rules = "generic"   # or "cboe" or "taifex", for that exchange's contracts
 rate = 0.01         # a decimal; used where no rates file is given
 
 [files]             # paths or globs, relative to this file; only prices is required
@@ -18,13 +18,28 @@ prices = "arch:sp500"
 # options = "options/*.csv"
 # futures = "futures/*.csv"
 # bars = "bars.csv"
+# realized = "realized.csv"
 # rates = "rates.csv"
 # vix = "vix.csv"
 """
+MODEL = '''\
+"""An example. Rename this file to slow.py, and the model is forecast, scored, traded and backtested."""
+
+import numpy as np
+
+from helpers.volatility import forecaster
+
+
+@forecaster("Slow EWMA", takes="returns")
+def slow(window, horizon, days_per_year):
+    """The annual volatility expected over `horizon` days, from a Series of returns that ends at the origin."""
+    return np.sqrt(days_per_year * (window**2).ewm(alpha=0.03).mean().iloc[-1])
+'''
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR", help="created if need be; no file in it is overwritten")
+    parser.add_argument("--student", action="store_true", help="leave out the exercises' solutions")
 
 
 def main(args: Namespace) -> None:
@@ -32,19 +47,21 @@ def main(args: Namespace) -> None:
 
     folder = args.folder.expanduser()
     notebooks = sorted(paths.shipped("notebooks").glob(paths.NOTEBOOK_PATTERN))
-    files = {folder / "notebooks" / path.name: _without_outputs(path) for path in notebooks}
-    files[folder / "market.toml"] = MARKET
+    files = {folder / "notebooks" / path.name: _clean_copy(path, getattr(args, "student", False)) for path in notebooks}
+    files |= {folder / "market.toml": MARKET, folder / "models" / "_slow.py": MODEL}
     if there := [path for path in files if path.exists()]:
         raise StudyError(f"{there[0]} already exists, so nothing was written. Choose a new folder.")
     for path, text in files.items():
         write(path, text)
-    print(f"Wrote {len(notebooks)} notebooks and market.toml to {folder}.")
-    print("In that folder, edit market.toml and then run: volstudy run --market market.toml")
+    print(f"Wrote {len(notebooks)} notebooks, market.toml and an example model, models/_slow.py, to {folder}.")
+    print("In that folder, name your files in market.toml. Then run `volstudy run`, or open `jupyter lab`.")
 
 
-def _without_outputs(path: Path) -> str:
+def _clean_copy(path: Path, student: bool) -> str:
     """The shipped notebooks show Taiwan's results, which would pass for the user's own."""
     notebook = json.loads(path.read_text(encoding="utf-8"))
+    if student:
+        notebook["cells"] = [cell for cell in notebook["cells"] if "solution" not in cell["metadata"].get("tags", [])]
     for cell in notebook["cells"]:
         if cell["cell_type"] == "code":
             cell.update(outputs=[], execution_count=None)

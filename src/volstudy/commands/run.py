@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("numbers", nargs="*", metavar="NN", help="notebooks to run, with those that they need (default: all)")
-    add("--market", default="", metavar="NAME|FILE.toml", help="default: taiwan if its files are in place, else sp500")
+    add("--market", default="", metavar="NAME|FILE.toml", help="default: your market.toml, else taiwan, else sp500")
     add("--out", default="", metavar="DIR", help="the results folder (default: results/<market>)")
     add(
         "--set",

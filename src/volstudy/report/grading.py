@@ -123,7 +123,9 @@ def _narrows(claim: Any, result: Result, ours: float) -> bool:
 def _grade(claim: Any, evidence: Evidence) -> dict[str, Any]:
     def shown(named: Results) -> str:
         words = (
-            f"t = {r[1]:z.1f}" if isinstance(r, tuple) and r[1] and claim.tested != "yes" else f"{_value(r):{claim.format}}"
+            f"t = {r[1]:z.1f}"
+            if isinstance(r, tuple) and r[1] and claim.tested != "yes"
+            else f"{_value(r):{claim.format}}"
             for r in named.values()
         )
         return ", ".join(f"{name} ({text})" for name, text in zip(named, words, strict=True))

@@ -25,8 +25,8 @@ from volstudy.run.results import Record, Results
 from volstudy.run.settings import parse_settings
 
 READS_RAW_FILES = "volstudy.data.sources"
-# A thesis's notebook took over a part of these lessons, so asking for one still yields that table.
-STILL_YIELDS = {"07": "var_backtest"}
+# A thesis's notebook took over a part of these lessons, so asking for one also runs the maker of this table.
+STILL_YIELDS = {"07": "var_backtest", "08": "claims_12"}
 Progress = Callable[[list[str], int, int], None]
 
 

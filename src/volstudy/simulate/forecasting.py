@@ -36,7 +36,7 @@ def simulate_long_memory(d: float, days: int, paths: int, seed: int) -> np.ndarr
 def simulate_realized(
     days: int, beta: float, gamma: float, phi: float, tau1: float, tau2: float, seed: int
 ) -> pd.DataFrame:
-    """A Realized GARCH market: log returns `ret`, annual realized `vol`, and a `quarticity` that is its variance squared."""
+    """A Realized GARCH market: returns `ret`, annual realized `vol`, and its variance squared as `quarticity`."""
     z, u = np.random.default_rng(seed).standard_normal((2, days))
     error = tau1 * z + tau2 * (z**2 - 1) + 0.4 * u
     log_h = lfilter([0, gamma], [1, -beta - gamma * phi], error)

@@ -22,6 +22,8 @@ def invented(tmp_path, monkeypatch, server):
         (tmp_path / "source" / path).write_bytes(content)
         lines.append(f"{path},owner/repo/commit/{path},{hashlib.sha256(content).hexdigest()}")
     monkeypatch.setattr("volstudy.data.pinned.REGISTRY", tmp_path / "registry.csv")
+    later = f"us/rv.rda,owner/repo/commit/VIX.csv,{hashlib.sha256(b'vix').hexdigest()}"
+    (tmp_path / "later_files.csv").write_text(f"{lines[0]}\n{later}")
     (tmp_path / "registry.csv").write_text("\n".join(lines))
     server.reply = lambda request: FILES[request["path"].removeprefix("/owner/repo/commit/")]
     return tmp_path / "source"
@@ -34,7 +36,7 @@ def target(tmp_path):
 
 def test_every_file_is_pinned_to_a_commit():
     assert len({file.path for file in pinned_files()}) == 35
-    for file in pinned_files():
+    for file in [*pinned_files(), *pinned_files("taiwan-later"), *pinned_files("us")]:
         assert re.fullmatch(r"[\w-]+/[\w.-]+/[0-9a-f]{40}/\S+ [0-9a-f]{64}", f"{file.address} {file.sha256}")
 
 
@@ -92,6 +94,21 @@ def test_the_command_copies_or_downloads_into_the_project(invented, server, tmp_
     assert main(["data", "--base-url", server.url]) == 0
     assert "(1 downloaded)" in capsys.readouterr().out
     assert listing(tmp_path / "data/raw/taiwan") == sorted(FILES)
+
+
+def test_a_user_with_only_the_old_files_keeps_working(invented, server, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["data", "--from", "source"]) == 0
+    server.reply = lambda request: (404, {}, b"")
+    assert main(["data", "--base-url", server.url]) == 0
+    assert "files for sp500-realized are missing" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("given", "made"), [("us", ["us"]), (".", ["taiwan", "taiwan-later", "us"])])
+def test_from_takes_one_folder_or_the_one_above(real_data, tmp_path, monkeypatch, given, made):
+    monkeypatch.chdir(tmp_path)
+    assert main(["data", "--from", str(real_data / given)]) == 0
+    assert sorted(path.name for path in (tmp_path / "data/raw").iterdir()) == made
 
 
 def test_the_real_files_become_the_default_market_only_when_all_have_come(real_data, server, tmp_path, monkeypatch):

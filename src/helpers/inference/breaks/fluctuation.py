@@ -37,6 +37,25 @@ def cusum(y: ArrayLike, X: ArrayLike, residuals: str = "recursive") -> Cusum:
     `X` includes the constant. Recursive residuals are standardised one-step forecast errors; their sum is scaled by
     their standard deviation and sqrt(n - k). The ordinary ones are scaled by sqrt(n RSS / (n - k)). Both tests assume
     uncorrelated errors of one variance.
+
+    Parameters
+    ----------
+    y
+        The outcome, in any unit, oldest first.
+    X
+        The regressors that may change, with any constant.
+    residuals
+        "recursive" or "ols".
+
+    References
+    ----------
+    Brown, Durbin and Evans (1975); Ploberger and Krämer (1992). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 5], [60, 40])
+    >>> bool(cusum(y, np.ones((100, 1))).pvalue < 0.01)
+    True
     """
     target, design, labels = _algebra.checked(y, X)
     n, k = design.shape

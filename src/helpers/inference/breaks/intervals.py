@@ -41,6 +41,30 @@ def break_intervals(fit: Partitions, m: int, level: float = 0.95, cov: str = "ol
     lower, position and upper count the observations before the break; earliest, date and latest label the last of
     those. The regressors' moments and the errors' variance may differ between segments, and `cov` and `lags` are as in
     `moving_chow`. Bounds are rounded outwards and cut at the sample's ends. They assume that the breaks are real.
+
+    Parameters
+    ----------
+    fit
+        The result of `bai_perron`.
+    m
+        The number of breaks.
+    level
+        The confidence level, such as 0.95.
+    cov
+        "ols", "white" or "newey-west".
+    lags
+        Newey-West lags, in rows.
+
+    References
+    ----------
+    Bai (1997). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> from helpers.inference.breaks import bai_perron
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 9], [60, 40])
+    >>> break_intervals(bai_perron(y, np.ones((100, 1))), 1)[["lower", "upper"]].to_numpy().tolist()
+    [[59, 61]]
     """
     n = len(fit.y)
     _algebra.check_covariance(cov, lags, n)

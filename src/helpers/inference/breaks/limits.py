@@ -59,6 +59,26 @@ def sup_wald_pvalue(statistic: float, k: int, trim: float, points: float = TABLE
     It solves the first-passage problem of the limiting process numerically, for any `k` and `trim`. As in the tables
     of Hansen (1997), the maximum is over the dates of a sample of 1,000 `points`; `numpy.inf` gives the continuous
     limit, whose p-values are a little larger. In the far tail only the order of magnitude holds.
+
+    Parameters
+    ----------
+    statistic
+        supF, on the Wald scale.
+    k
+        The number of coefficients that may change.
+    trim
+        The least share of the sample in a segment.
+    points
+        The number of dates in the sample.
+
+    References
+    ----------
+    Andrews (1993); Hansen (1997). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> round(sup_wald_pvalue(11.6, k=2, trim=0.15), 2)
+    0.05
     """
     half = _half_span(k, trim)
     _check_statistic(statistic)
@@ -75,7 +95,26 @@ def sup_wald_pvalue(statistic: float, k: int, trim: float, points: float = TABLE
 
 
 def sup_wald_critical(k: int, trim: float, size: float = 0.05) -> float:
-    """The value that supF exceeds with probability `size` in a large sample with no break."""
+    """The value that supF exceeds with probability `size` in a large sample with no break.
+
+    Parameters
+    ----------
+    k
+        The number of coefficients that may change.
+    trim
+        The least share of the sample in a segment.
+    size
+        The rate of false alarms, such as 0.05.
+
+    References
+    ----------
+    Andrews (1993). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> sup_wald_critical(k=1, trim=0.15) > 3.84  # the line for one date that was chosen in advance
+    True
+    """
     _half_span(k, trim)
     if not 1e-12 <= size < 1:
         raise ValueError(f"size is a probability such as 0.05, not {size}.")

@@ -121,6 +121,29 @@ def bai_perron(
 
     The coefficients on `fixed` stay the same throughout (partial change). Dates and coefficients are then improved in
     turn from two starting points, which is exact for one break and, for more, may stop at a local minimum.
+
+    Parameters
+    ----------
+    y
+        The outcome, in any unit, oldest first.
+    X
+        The regressors that may change, with any constant.
+    trim
+        The least share of the sample in a segment.
+    max_breaks
+        The most breaks to date.
+    fixed
+        Regressors whose coefficients do not change.
+
+    References
+    ----------
+    Bai and Perron (1998, 2003). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 9, 0], [30, 40, 30])
+    >>> list(bai_perron(y, np.ones((100, 1))).breaks[2])
+    [30, 70]
     """
     target, design, labels = _algebra.checked(y, X)
     if max_breaks < 1:

@@ -41,6 +41,25 @@ def variance_regimes(returns: ArrayLike, shortest: int = 63, penalty: float | No
     volatility clustering, so it finds regimes in a GARCH series that has none: they describe a history and test
     nothing. Cutting once at a time can miss a short regime between two that are alike. The whole sample is used, so
     the regimes are hindsight and no forecast.
+
+    Parameters
+    ----------
+    returns
+        Decimal log returns.
+    shortest
+        In days.
+    penalty
+        In units of twice the log-likelihood.
+
+    References
+    ----------
+    Truong, Oudre and Vayatis (2020). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> returns = pd.Series([0.01, -0.01] * 100 + [0.03, -0.03] * 50)
+    >>> variance_regimes(returns).value_counts().tolist()
+    [200, 100]
     """
     series = checks.as_series(returns, "returns")
     values = series.to_numpy()

@@ -69,6 +69,28 @@ def chow_paths(samples: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = 
     """The path of `moving_chow` for each row of `samples`, all on the same `X`: the quick way to simulate the test.
 
     The result has a row for each sample, and a column for each candidate position.
+
+    Parameters
+    ----------
+    samples
+        A row of outcomes for each sample.
+    X
+        The regressors that may change, with any constant.
+    trim
+        The least share of the sample in a segment.
+    cov
+        "ols", "white" or "newey-west".
+    lags
+        Newey-West lags, in rows.
+
+    References
+    ----------
+    Andrews (1993). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> chow_paths(np.random.default_rng(0).normal(size=(5, 100)), np.ones((100, 1))).shape
+    (5, 71)
     """
     targets = np.asarray(samples, dtype=float)
     if targets.ndim != 2 or not len(targets) or not np.isfinite(targets).all():
@@ -91,6 +113,29 @@ def moving_chow(y: ArrayLike, X: ArrayLike, trim: float = 0.15, cov: str = "ols"
     statistic is (RSS0 - RSS1) / (RSS1 / (n - 2k)), which is k times the textbook F. With "white" (HC0) or
     "newey-west" (Bartlett weights on `lags` lags) it is the robust Wald test in the regression with the break. The
     robust versions reject far too often when segments are short; use `wild_bootstrap_pvalue` there.
+
+    Parameters
+    ----------
+    y
+        The outcome, in any unit, oldest first.
+    X
+        The regressors that may change, with any constant.
+    trim
+        The least share of the sample in a segment.
+    cov
+        "ols", "white" or "newey-west".
+    lags
+        Newey-West lags, in rows.
+
+    References
+    ----------
+    Quandt (1960); Andrews (1993). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 5], [60, 40])
+    >>> moving_chow(y, np.ones((100, 1))).position
+    60
     """
     target, design, labels = _algebra.checked(y, X)
     n, k = design.shape
@@ -144,6 +189,33 @@ def wild_bootstrap_pvalue(
     (the fixed-regressor bootstrap of Hansen 2000, with signs for his normal multipliers). `block` neighbours share a
     sign, which also keeps serial correlation over shorter spans; the residuals are then cleared of their first
     autocorrelation. With about ten blocks the test is cautious. The least possible p-value is 1 / (draws + 1).
+
+    Parameters
+    ----------
+    y
+        The outcome, in any unit, oldest first.
+    X
+        The regressors that may change, with any constant.
+    trim
+        The least share of the sample in a segment.
+    draws
+        The number of resamples.
+    block
+        The number of neighbouring rows that share a sign.
+    seed
+        For the random draws.
+    statistic
+        "sup", "ave" or "exp".
+
+    References
+    ----------
+    Hansen (2000). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 5], [60, 40])
+    >>> wild_bootstrap_pvalue(y, np.ones((100, 1)), draws=99)
+    0.01
     """
     if statistic not in _SUMMARIES:
         raise ValueError(f"statistic must be one of {list(_SUMMARIES)}, not {statistic!r}.")

@@ -101,6 +101,34 @@ def break_tests(
     Robust statistics exceed that limit far too often, so for them `bootstrap` is the default. Each p-value is then that
     of the plain statistic among `draws` samples as in `wild_bootstrap_pvalue`, with blocks of at least `lags` rows.
     Each critical value is scaled to the statistic shown, which exceeds it when the bootstrap rejects.
+
+    Parameters
+    ----------
+    fit
+        The result of `bai_perron`.
+    cov
+        "ols", "white" or "newey-west".
+    lags
+        Newey-West lags, in rows.
+    size
+        The rate of false alarms, such as 0.05.
+    seed
+        For the random draws.
+    bootstrap
+        Whether to take p-values from the wild bootstrap.
+    draws
+        The number of resamples.
+
+    References
+    ----------
+    Bai and Perron (1998); Liu, Wu and Zidek (1997). Taught in notebook 05.
+
+    Examples
+    --------
+    >>> from helpers.inference.breaks import bai_perron
+    >>> y = np.random.default_rng(0).normal(size=100) + np.repeat([0, 9, 0], [30, 40, 30])
+    >>> break_tests(bai_perron(y, np.ones((100, 1)), max_breaks=3)).chosen["LWZ"]
+    2
     """
     n, k = fit.X.shape
     _algebra.check_covariance(cov, lags, n)

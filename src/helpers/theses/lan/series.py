@@ -29,6 +29,23 @@ def with_rates(
     Bill rates are decimals indexed by date; a holiday takes the last rate before it. As in Lan (2010, section 3.1),
     options of up to 90 days use `three_month` and longer ones `six_month`. Either serves for both if it is given
     alone. With neither, each option is discounted at the rate that its own future quotes.
+
+    Parameters
+    ----------
+    panel
+        Eurodollar options, in index points.
+    three_month, six_month
+        Annual decimal rates, by date.
+
+    References
+    ----------
+    Lan (2010), section 3.1. Taught in notebook 08.
+
+    Examples
+    --------
+    >>> row = {"date": pd.Timestamp("2005-01-03"), "expiry": pd.Timestamp("2005-03-14"), "forward": 97.0}
+    >>> with_rates(pd.DataFrame([row])).rate.round(2).item()
+    0.03
     """
     require_columns(panel, ["date", "expiry", "forward"])
     days = (panel["expiry"] - panel["date"]).dt.days
@@ -109,6 +126,30 @@ def daily_series(
     is not between the expiries (NaN where that is negative); and each month's standard deviation of the changes in
     the constant-maturity price. "sound" takes CBOE's rules, holds the nearer expiry's volatility flat instead of
     extrapolating, and uses the root mean square of returns on contracts held.
+
+    Parameters
+    ----------
+    chains
+        The result of `with_rates`, in index points.
+    variant
+        "sound" or "published".
+    decay
+        How fast a forward rate's volatility fades with its maturity, a year.
+
+    References
+    ----------
+    Lan (2010), chapter 3. Taught in notebook 08.
+
+    Examples
+    --------
+    >>> from helpers.options.hjm_lattice import american_price
+    >>> rows = [(day, strike) for day in ("2005-03-14", "2005-06-13") for strike in np.arange(96, 98.1, 0.125)]
+    >>> panel = pd.DataFrame(rows, columns=["expiry", "strike"]).astype({"expiry": "datetime64[us]"})
+    >>> chains = with_rates(panel.assign(date=pd.Timestamp("2005-01-03"), forward=97.0))
+    >>> terms = 97, chains.strike, chains.years, 0.03, 0.005
+    >>> prices = {"call_settlement": american_price(*terms, True), "put_settlement": american_price(*terms, False)}
+    >>> daily_series(chains.assign(**prices)).hjm.round(4).item()
+    0.005
     """
     if variant not in ("sound", "published"):
         raise ValueError(f"variant must be 'sound' or 'published', not {variant!r}")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from helpers.trading.returns import next_entry
 from volstudy.report.theme import BLACK, COLORS, GREY, LABELS, PALETTE, PURPLE, mark_events, percent_axis
 
 NAMES = LABELS | {"long": "Always long", "short": "Always short"}
@@ -24,7 +25,7 @@ def shape_strategies(table: pd.DataFrame) -> pd.DataFrame:
     def dated(column: str) -> pd.Series:
         return text(column, "{:.0%}") + " " + text(f"{column}_date", "{:%Y\u2011%m\u2011%d}")
 
-    shown = {"Price": text("price", "{:.1f}"), "Buys": text("buys", "{:.0f}"), "Sells": text("sells", "{:.0f}")}
+    shown = {"Price": text("price", "{:.4g}"), "Buys": text("buys", "{:.0f}"), "Sells": text("sells", "{:.0f}")}
     shown |= {"Before tax": text("gross_mean", "{:.2%}"), "Mean": text("mean", "{:.2%}"), "t": text("t", "{:.2f}")}
     shown |= {"SD": text("deviation", "{:.1%}"), "Best": dated("best"), "Worst": dated("worst")}
     shown |= {"5% VaR": text("var", "{:.1%}"), "Sharpe": text("sharpe", "{:.3f}")}
@@ -88,7 +89,7 @@ def plot_roll(straddles: pd.DataFrame) -> Figure:
     top.plot(dates[jumps], entry.to_numpy()[jumps] * gaps, color=SPLICED, label="Roll to the next expiry")
     top.set(title="Price of each day's at-the-money straddle", ylabel="Points", ylim=(0, 1.2 * entry.max()))
     top.legend(loc="upper left", ncols=2)
-    spliced, held = entry.shift(-1) / entry - 1, straddles["exit"] / entry - 1
+    spliced, held = next_entry(straddles) / entry - 1, straddles["exit"] / entry - 1
     for name, returns, color in (("Spliced", spliced, SPLICED), ("Held", held, HELD)):
         bottom.plot(returns.cumsum(), color=color, label=f"{name}: {returns.mean():.2%} a day")
     bottom.axhline(0, color=BLACK, linewidth=0.6)
