@@ -7,7 +7,7 @@ from importlib import import_module
 
 from benchmarks.common import Line
 
-TOPICS = ("forecasting", "study", "implied", "breaks", "reading", "growth")
+TOPICS = ("forecasting", "study", "implied", "breaks", "reading", "growth", "large")
 # Ours and the peers all get one thread, as a notebook does. This must be set before numpy loads.
 os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"), TQDM_DISABLE="1")
 

@@ -57,14 +57,17 @@ def measure() -> list[Line]:
         return [_family(), _garji()]
 
 
-def _logliks(model: str) -> pd.Series:
-    fits = rolling_forecasts(_returns(), model, _returns().index[WINDOW - 1], window=WINDOW).fits
-    return fits.loglik.where(fits.converged, -np.inf)
+def _refits(model: str, start: Any = None, end: Any = None) -> pd.DataFrame:
+    """Each origin's log-likelihood and one-day forecast. The first fit is always from cold."""
+    rolled = rolling_forecasts(_returns(), model, start or _returns().index[WINDOW - 1], end, window=WINDOW)
+    return pd.DataFrame(
+        {"loglik": rolled.fits.loglik.where(rolled.fits.converged, -np.inf), "vol": rolled.summary()[1]}
+    )
 
 
 def _family() -> Line:
     peer = yardstick()
-    seconds, ours = timed(lambda: pd.DataFrame({name: _logliks(name) for name in PLAIN}))
+    seconds, ours = timed(lambda: pd.DataFrame({name: _refits(name).loglik for name in PLAIN}))
     shortfall = (peer.logliks - ours).to_numpy().max()
     check = f"largest shortfall in log-likelihood {shortfall:.4f}"
     work = f"{REFITS} refits each of GARCH, GJR-t and EGARCH, with forecasts"
@@ -74,14 +77,16 @@ def _family() -> Line:
 def _garji() -> Line:
     returns, peer = _returns(), yardstick()
     fit_garji(returns.iloc[:WINDOW])  # compiles the filter
-    seconds, ours = timed(lambda: _logliks("garji"))
-    days = ours.index[20::40]
-    shortfall = max(fit_garji(returns[:day].iloc[-WINDOW:]).loglik - ours[day] for day in days)
+    seconds, warm = timed(lambda: _refits("garji"))
+    ours, days = warm.loglik, warm.index[5::10]
+    cold = pd.concat(_refits("garji", day, day) for day in days)
+    shortfall, moved = (cold.loglik - ours[days]).max(), (cold.vol / warm.vol[days] - 1).abs()
     # GARJI contains GARCH, so it must fit better. It has several peaks, and a warm start need not hold the highest.
     gain = (ours - peer.logliks.garch).min()
     check = (
         f"log-likelihood at least {gain:.1f} above GARCH's on every window, "
-        f"and at most {shortfall:.1f} below a fit from several starts on {len(days)} of them"
+        f"and at most {shortfall:.1f} below a fit from several starts on {len(days)} of them; "
+        f"the forecast then moves by a median {moved.median():.1%} of itself, and at most {moved.max():.1%}"
     )
     work = f"{REFITS} GARJI refits, with forecasts"
     return Line(work, seconds, "the yardstick", peer.seconds, 0.5, check, bool(gain > 0))

@@ -29,14 +29,13 @@ ROWS, DAYS = 10_000_000, 50_000
 
 @dataclass(frozen=True)
 class Case:
-    """`make(size, folder)` gives the data, from which `work` finds `answer`. Its time grows as size ** `power`."""
+    """`make(size, folder)` gives the data, from which `work` finds `answer`."""
 
     size: int
     make: Callable[[int, Path], Any]
     work: Callable[[Any], float]
     answer: str
     truth: float
-    power: int = 1
 
 
 def _option_files(rows: int, folder: Path) -> tuple[list[Path], int]:
@@ -99,14 +98,14 @@ CASES = {
     "days: ARFIMA by least squares": Case(
         DAYS, _long_memory, lambda y: volatility.fit_arfima(y, method="css").d, "d", 0.35
     ),
-    "days: ARFIMA by exact likelihood": Case(DAYS, _long_memory, lambda y: volatility.fit_arfima(y).d, "d", 0.35, 2),
+    "days: ARFIMA by exact likelihood": Case(DAYS, _long_memory, lambda y: volatility.fit_arfima(y).d, "d", 0.35),
     "returns: historical VaR and its backtest": Case(DAYS, _noise, _breach_rate, "breach rate", 0.05),
     "returns: supF": Case(DAYS, _noise, _break_share, "share before the break", 0.6),
 }
 
 
 def measure() -> list[Line]:
-    """Twice the method's own growth is allowed in time, for data that no longer fit in the processor's cache."""
+    """Twenty times the time is allowed, for data that no longer fit in the processor's cache."""
     lines = []
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
         for name, case in CASES.items():
@@ -115,7 +114,7 @@ def measure() -> list[Line]:
             check = f"{case.answer} {found:.3f}, truly {case.truth:.3f}; "
             check += f"{peak / 1e6:,.1f} MB against {small_bytes / 1e6:,.1f}"
             agrees = bool(abs(found / case.truth - 1) < 0.05 and peak < 15 * small_bytes)
-            lines.append(Line(f"{case.size:,} {name}", seconds, "a tenth", small, 2 * 10**case.power, check, agrees))
+            lines.append(Line(f"{case.size:,} {name}", seconds, "a tenth", small, 20, check, agrees))
     return lines
 
 

@@ -10,11 +10,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import nbformat
 import psutil
+from nbclient import NotebookClient
 
 from benchmarks.common import Line, timed
 from benchmarks.forecasting import yardstick
 from volstudy import paths
+from volstudy.commands.init import MODEL
 from volstudy.data.market import default_market
 
 MOST_BYTES = 2e9
@@ -31,41 +34,61 @@ def measure() -> list[Line]:
         shutil.copytree(paths.home() / "notebooks", home / "notebooks")
         shutil.copytree(paths.home() / "data/raw/taiwan", home / "data/raw/taiwan")
 
-        def line(work: str, most: float, arguments: str, expected: list[str]) -> Line:
+        def line(work: str, most: float | None, arguments: str, expected: list[str], new_fits: int = 0) -> Line:
             before = _fits(home)
+            idle = psutil.cpu_times().idle
             seconds, (ran, peak) = timed(lambda: _make(home, arguments))
+            busy = (psutil.cpu_count() - (psutil.cpu_times().idle - idle) / seconds) / 2
             refits = len(_fits(home).items() - before.items())
-            check = f"executed {', '.join(ran) or 'nothing'}; {refits} cache entries written; peak {peak / 1e9:.2f} GB"
-            agrees = ran == expected and peak < MOST_BYTES and not (before and refits)
+            check = f"{len(ran)} notebooks, {refits} new fits; peak {peak / 1e9:.2f} GB; two cores {busy:.0%} busy"
+            agrees = ran == expected and peak < MOST_BYTES and (not before or refits == new_fits)
             return Line(work, seconds, "the yardstick", unit, most, check, agrees)
 
         every = [path.name[:2] for path in paths.notebook_paths()]
-        lines = [line("The Taiwan study from empty results", 5, "", every)]
+        lines = [line("The Taiwan study from empty results", 2, "", every)]
         lines.append(line("`make all` with nothing changed", 0.05, "", []))
         _edit_prose(next(home.glob("notebooks/03_*.ipynb")))
-        lines.append(line("03 after a prose edit", 0.6, "03", ["03"]))
-        lines.append(line("06 after a change of costs", 0.6, "06 --set commission=80", ["06"]))
+        lines.append(line("03 after a prose edit", 0.25, "03", ["03"]))
+        lines.append(line("06 after a change of costs", 0.25, "06 --set commission=80", ["06"]))
+        seconds, _ = timed(lambda: _first_figure(home))
+        lines.append(Line("A new kernel to the first figure of 03", seconds, "the yardstick", unit, 0.15, "", True))
+        (home / "models").mkdir()
+        (home / "models/slow.py").write_text(MODEL)
+        lines.append(line("03 with one more model", None, "03", ["03"], new_fits=1))
     return lines
+
+
+def _first_figure(home: Path) -> None:
+    notebook = nbformat.read(next(home.glob("notebooks/03_*.ipynb")), 4)
+    last = next(at for at, cell in enumerate(notebook.cells) if "study.figure(" in cell.source)
+    notebook.cells = notebook.cells[: last + 1]
+    NotebookClient(notebook, resources={"metadata": {"path": home}}).execute()
 
 
 def _make(home: Path, arguments: str) -> tuple[list[str], int]:
     """Run `make all` on two cores; return the notebooks executed and the peak memory of all its processes together."""
     command = ["make", "-f", paths.shipped("Makefile"), "all", f"PYTHON={sys.executable}", f"ARGS={arguments} --jobs 2"]
     env = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
-    with psutil.Popen(command, cwd=home, env=env, stdout=subprocess.PIPE, text=True) as make:
-        peak = 0
-        while make.poll() is None:
-            peak = max(peak, _resident(make))
-            time.sleep(0.1)
-        said = make.stdout.read()
-    if make.returncode:
-        raise RuntimeError(f"The study failed:\n{said}")
+    said, peak = peak_memory(psutil.Popen(command, cwd=home, env=env, stdout=subprocess.PIPE, text=True))
     return sorted(re.findall(r"^(\d\d)_\w+: running", said, re.MULTILINE)), peak
+
+
+def peak_memory(process: psutil.Popen) -> tuple[str, int]:
+    """Wait for a process; return what it printed, and the peak memory of it and its children together."""
+    with process:
+        peak = 0
+        while process.poll() is None:
+            peak = max(peak, _resident(process))
+            time.sleep(0.1)
+        said = process.stdout.read()
+    if process.returncode:
+        raise RuntimeError(f"The run failed:\n{said}")
+    return said, peak
 
 
 def _resident(parent: psutil.Process) -> int:
     try:
-        return sum(process.memory_info().rss for process in parent.children(recursive=True))
+        return sum(process.memory_info().rss for process in [parent, *parent.children(recursive=True)])
     except psutil.NoSuchProcess:
         return 0
 

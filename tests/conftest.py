@@ -142,7 +142,8 @@ def sp500(request, run_study, tmp_path_factory):
 
     if given := request.config.getoption("--results-sp500"):
         return Run(given)
-    assert main(["init", str(home := tmp_path_factory.mktemp("bare"))]) == 0
+    home = tmp_path_factory.mktemp("bare")
+    assert main(["init", str(home)]) == 0
     (home / "models/_slow.py").rename(home / "models/slow.py")
     for path in home.glob("notebooks/*.ipynb"):
         answer_exercises(path)

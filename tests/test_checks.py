@@ -47,7 +47,7 @@ CASES = {
     "local_whittle": (vol.local_whittle, [V], "order"),
     "last_residual_d": (vol.last_residual_d, [V], "order"),
     "autocorrelation_p": (vol.autocorrelation_p, [R], "order"),
-    "forward_vol": (lambda v: vol.forward_vol(v, 5), [V], "units order"),
+    "forward_vol": (lambda v: vol.forward_vol(v, 5), [V], "order"),
     "following_return": (lambda r: risk.following_return(r, 5), [R], "order"),
     "past_windows": (lambda r: risk.past_windows(r, 20), [R], "order"),
     "scenario_risk": (lambda r: risk.scenario_risk(r, 0.99), [R], ""),

@@ -48,4 +48,4 @@ def test_it_runs_where_no_folder_can_be_written(load, tmp_path, monkeypatch, fro
 
 
 def test_nothing_else_uses_numbas_own_cache():
-    assert [path.name for path in PACKAGE.rglob("*.py") if "from numba" in path.read_text()] == ["compiled.py"]
+    assert [path.name for path in PACKAGE.parent.rglob("*.py") if "from numba" in path.read_text()] == ["compiled.py"]

@@ -33,6 +33,7 @@ NAMES = [
     ("HIGHEST_RATE checked_rate=decimal_rate", "helpers.checks", "helpers.options.black"),
     ("check_horizon=whole_days", "helpers.checks", "helpers.risk.inputs"),
     ("DAYS_PER_YEAR=TRADING_DAYS", "helpers.units", "helpers.volatility.realized"),
+    ("as_decimal", "volstudy.data.reader.units", "volstudy.data.reader.amounts"),
     ("REGISTRY", "volstudy.data.pinned", "volstudy.data.fetch"),
 ]
 

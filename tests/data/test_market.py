@@ -48,7 +48,7 @@ def test_a_wrong_market_file_names_the_fault(market, text, message):
 
 def test_unknown_markets_and_missing_files_say_what_to_do(market, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(StudyError, match="Choose sp500, taiwan, taiwan-2018"):
+    with pytest.raises(StudyError, match="Choose sp500, sp500-realized, taiwan"):
         load_market("tiawan")
     with pytest.raises(StudyError, match="make data"):
         load_market("taiwan").paths("prices")

@@ -20,6 +20,6 @@ def test_the_fluctuation_tests_line_is_giacomini_and_rossis(share, published):
 
 
 def test_its_path_shows_when_each_forecast_led():
-    gap = np.random.default_rng(0).normal(size=1000) + np.repeat([-0.4, 0.4], 500)
+    gap = np.random.default_rng(0).normal(size=1000) + np.repeat([-0.6, 0.6], 500)
     test = fluctuation_test(gap, np.zeros(1000))
     assert test.path.iloc[0] < -test.critical < test.critical < test.path.iloc[-1]

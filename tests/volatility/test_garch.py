@@ -99,12 +99,12 @@ def test_tiny_returns_are_not_rescaled_silently(returns):
 
 def starve(monkeypatch, when):
     """Allow arch one iteration in the fits whose options satisfy `when`."""
-    real = garch_fit._fit
+    real = garch_fit.quiet_fit
 
     def starved(model, **options):
         return real(model, **options | ({"options": {"maxiter": 1}} if when(options) else {}))
 
-    monkeypatch.setattr(garch_fit, "_fit", starved)
+    monkeypatch.setattr(garch_fit, "quiet_fit", starved)
 
 
 def test_a_failed_fit_is_retried_and_recorded(returns, monkeypatch):

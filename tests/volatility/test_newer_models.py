@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 from scipy import linalg, stats
 
-from helpers.volatility import Harq, RealizedGarch, arfima_autocovariance, fit_arfima, rolling_forecasts
+from helpers.volatility import Harq, RealizedGarch, arfima_autocovariance, fit_arfima
 from volstudy.simulate.forecasting import simulate_long_memory, simulate_realized
 
 TRUTH = {"beta": 0.55, "gamma": 0.4, "phi": 1.0, "tau1": -0.07, "tau2": 0.07}
@@ -32,15 +32,6 @@ def test_harq_forecasts_as_the_papers_regression_in_statsmodels():
     expected = sm.OLS(rv.to_numpy()[22:], X[:-1]).fit().predict(X[-1:])
     values = known[["vol", "quarticity"]].to_numpy()
     assert Harq().forecast(values, [1], Harq().fit(values, [1], None).params) ** 2 == pytest.approx(expected)
-
-
-@pytest.mark.parametrize(("model", "columns"), [("realized_garch", ["ret", "vol"]), ("harq", ["vol", "quarticity"])])
-def test_changing_the_future_changes_no_forecast(model, columns):
-    data = KNOWN[columns].head(320).reset_index(drop=True)
-    changed = data.mul(np.where(data.index > 310, 3, 1), axis=0)
-    before, after = (rolling_forecasts(table, model, 300).summary() for table in (data, changed))
-    assert before.loc[:310].equals(after.loc[:310])
-    assert not np.allclose(before.loc[311:], after.loc[311:])
 
 
 def test_the_quick_exact_likelihood_equals_the_one_from_the_full_matrix():

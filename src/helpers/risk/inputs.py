@@ -1,7 +1,5 @@
 """The checks that only risk measures need: a level, and forecasts that match their returns."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -17,7 +15,9 @@ def tail_probability(level: float) -> float:
     return 1 - level
 
 
-check_dates = partial(in_order, name="the series")
+def check_dates(series: pd.Series) -> pd.Series:
+    """`series`, if it runs from oldest to newest."""
+    return in_order(series, "the series")
 
 
 def checked_returns(returns: ArrayLike) -> pd.Series:

@@ -42,13 +42,13 @@ def backtest_table(
     >>> backtest_table(pd.Series([-0.05] * 5 + [0.0] * 245), risks, 0.99, simulations=0).breach_rate.item()
     0.02
     """
-    outcome = as_series(outcome, "outcome")
-    days = outcome.dropna().index
+    outcomes = as_series(outcome, "outcome")
+    days = outcomes.dropna().index
     for risk in risks.values():
         days = days.intersection(risk.dropna().index)
     rows = {}
     for name, risk in risks.items():
-        returns, var, es = outcome[days], risk["var"][days], risk["es"][days]
+        returns, var, es = outcomes[days], risk["var"][days], risk["es"][days]
         coverage, depth = backtest(returns, var, level, simulations, seed), shortfall_test(returns, var, es, seed=seed)
         rows[name] = asdict(coverage) | {"es_ratio": depth.ratio, "es_p": depth.p}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")

@@ -43,7 +43,7 @@ def adjusted_returns(returns: ArrayLike, vol: ArrayLike, window: int, limit: Arr
 
 
 def thesis_vars(
-    returns: ArrayLike,
+    returns: pd.Series,
     garch: pd.DataFrame,
     vix: ArrayLike | None = None,
     *,
@@ -106,7 +106,7 @@ def thesis_vars(
 
 
 def score_grid(
-    var: pd.DataFrame, returns: ArrayLike, start: Any = None, end: Any = None, variant: str = "sound"
+    var: pd.DataFrame, returns: pd.Series, start: Any = None, end: Any = None, variant: str = "sound"
 ) -> pd.DataFrame:
     """One row for each column of `thesis_vars`, scored on the periods that end from `start` to `end`.
 

@@ -24,6 +24,29 @@ def straddle_returns(
     By default the straddle that was bought is sold on the next day. `spliced` gives the published variant: the exit
     price is that of whichever straddle is selected on the next day with a signal, even if it is another contract. Days
     inside the band then merge into the trade before them, as in Chen's tables 6 and 11.
+
+    Parameters
+    ----------
+    straddles
+        The result of `select_straddles`.
+    signal
+        By date: 1 to buy, -1 to sell, 0 to keep the position.
+    tax
+        A decimal share of the premium.
+    spliced
+        Whether to make the theses' mistake.
+    days_per_year
+        The market's trading days in a year.
+
+    References
+    ----------
+    Chen (2005), section 4.3. Taught in notebook 06.
+
+    Examples
+    --------
+    >>> straddles = pd.DataFrame({"entry": [100.0, 250.0], "exit": [90.0, 240.0], "rate": 0.0})
+    >>> [straddle_returns(straddles, pd.Series([1, 1]), spliced=s).round(2).tolist() for s in (False, True)]
+    [[-0.1, -0.04], [1.5]]
     """
     wanted = signal_on(signal, in_order(straddles, "straddles").index)
     rows = np.flatnonzero(wanted != 0) if spliced else np.arange(len(wanted))

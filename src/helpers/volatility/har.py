@@ -135,7 +135,7 @@ class Harq:
 
     def fit(self, values: np.ndarray, horizons: Sequence[int], previous: Estimate | None) -> Estimate:
         variance, design = _harq_terms(values)
-        params = {}
+        params: dict[str, float] = {}
         for h in horizons:
             outcome = _means(variance, h)[-len(design[:-h]) :]
             estimates = [*np.linalg.lstsq(design[:-h], outcome)[0], outcome.min(), outcome.mean(), outcome.max()]

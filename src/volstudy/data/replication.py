@@ -60,7 +60,8 @@ PARAMETERS: dict[str, Any] = {
     "size_samples": 1000,
     "price_field": "close",
     "roll_days": 3,
-    "band": 1.0,
+    "band": None,
+    "folders": "",
     "option_tax": None,
     "commission": None,
     "margin": None,
@@ -98,7 +99,8 @@ def changed_parameters(values: Mapping[str, Any]) -> set[str]:
     """Name the parameters among `values` that are not at their stated settings."""
     # None leaves a setting to the market. Anything but a plain value is another use of the same name.
     given = {name: value for name, value in values.items() if isinstance(value, int | float | str | list)}
-    return {name for name in PARAMETERS.keys() & given.keys() if given[name] != PARAMETERS[name]}
+    changed = {name for name in PARAMETERS.keys() & given.keys() if given[name] != PARAMETERS[name]}
+    return changed - ({"band"} if given.get("band") == 1 else set())  # Chen's one point, which None gives on Taiwan
 
 
 @cache

@@ -2,13 +2,15 @@
 
 import zlib
 from collections.abc import Mapping, Sequence
+from colorsys import hsv_to_rgb
 from datetime import date
 
 import matplotlib as mpl
 import matplotlib.dates as mdates
 import matplotlib.style
+from cycler import cycler
 from matplotlib.axes import Axes
-from matplotlib.colors import hsv_to_rgb, to_hex
+from matplotlib.colors import to_hex
 from matplotlib.ticker import Formatter
 
 from volstudy.paths import series
@@ -28,7 +30,7 @@ class _Labels(dict[str, str]):
 class _Colors(dict[str, str]):
     def __missing__(self, key: str) -> str:
         """A user's own model gets a colour from its name, so that it has the same one in every figure."""
-        return to_hex(hsv_to_rgb((zlib.crc32(key.encode()) % 360 / 360, 0.75, 0.7)))
+        return to_hex(hsv_to_rgb(zlib.crc32(key.encode()) % 360 / 360, 0.75, 0.7))
 
 
 LABELS = _Labels({key: label for key, (label, _) in series().items()})
@@ -41,7 +43,7 @@ def use_theme() -> None:
     matplotlib.style.use("seaborn-v0_8-whitegrid")
     mpl.rcParams.update(
         {
-            "axes.prop_cycle": mpl.cycler(color=PALETTE),
+            "axes.prop_cycle": cycler(color=PALETTE),
             "font.family": "DejaVu Sans",
             "legend.frameon": True,
             "patch.edgecolor": "white",

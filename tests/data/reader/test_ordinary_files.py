@@ -167,7 +167,7 @@ def test_realized_variance_is_not_taken_for_a_price(parse):
 
 @pytest.mark.parametrize("form", ["rda", "rds"])
 def test_rs_files(tmp_path, form):
-    frame = pd.DataFrame({"date": ["2021-03-15", "2021-03-16"], "rv5": [1e-4, np.nan]})
+    frame = pd.DataFrame({"date": [20210315.0, 20210316.0], "rv5": [1e-4, np.nan]})
     getattr(rdata, f"write_{form}")(file := tmp_path / "data", {"own": frame} if form == "rda" else frame)
     assert read("realized", file).table.variance.tolist() == [1e-4]
     file.write_bytes(file.read_bytes()[:-20])

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from helpers.moved import moved_names
 from volstudy.data.reader.sheet import SKIP, Sheet
 
 _MISSING = r"(?i)^([-–—－.]*|#?n/?\.?a\.?|#n/a .*|nan|nat|null|none|nil|nd|<na>|\\n|無)$"
@@ -37,7 +38,9 @@ def decimal_mark(sheet: Sheet, fields: list[str]) -> str:
     return "."
 
 
-def numbers(sheet: Sheet, field: str, mark: str, zero_is_missing: bool, marks: Sequence[str | float]) -> np.ndarray:
+def numbers(
+    sheet: Sheet, field: str, mark: str, zero_is_missing: bool = False, marks: Sequence[object] = ()
+) -> np.ndarray:
     """A column as floats, with NaN for the usual signs of a missing value and for `marks`. Anything else stops."""
     cells = sheet.cells[field]
     own, other = _MARKS[mark]
@@ -55,9 +58,9 @@ def numbers(sheet: Sheet, field: str, mark: str, zero_is_missing: bool, marks: S
         texts = pc.replace_substring(pc.replace_substring_regex(texts, f"{other}|{_SPACES}", ""), ",", ".")
     values = pc.if_else(is_number, texts, "nan").cast(pa.float64()).to_numpy()
     for text in map(str, marks):
-        is_number = text.removeprefix("-").replace(".", "", 1).isdecimal()
+        is_numeric = text.removeprefix("-").replace(".", "", 1).isdecimal()
         is_marked = pc.equal(cells.texts, text.strip()).to_numpy(zero_copy_only=False)
-        is_marked |= values == (float(text) if is_number else np.nan)
+        is_marked |= values == (float(text) if is_numeric else np.nan)
         values, is_missing = np.where(is_marked, np.nan, values), is_missing | is_marked
     is_bad = ~(np.isfinite(values) | is_missing)
     if is_bad.any():
@@ -66,3 +69,6 @@ def numbers(sheet: Sheet, field: str, mark: str, zero_is_missing: bool, marks: S
         )
         sheet.refuse(field, is_bad[cells.codes], problem)
     return (np.where(values == 0, np.nan, values) if zero_is_missing else values)[cells.codes]
+
+
+__getattr__ = moved_names(__name__)

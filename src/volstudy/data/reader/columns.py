@@ -120,9 +120,9 @@ def recognise(kind: str, header: Sequence[str], mapped: Mapping[str, str], row: 
     The first `row` tells whether a column called "underlying" holds a price or a ticker.
     """
     names = [plain(name) for name in header]
-    for at, (name, cell) in enumerate(zip(names, row, strict=False)):
-        if name == "underlying" and re.fullmatch(r"(?!NA$|NAN$|NULL$)[\^$.]?[A-Z][A-Z.\d -]*", cell.strip()):
-            names[at] = "underlyingsymbol"
+    for place, (word, cell) in enumerate(zip(names, row, strict=False)):
+        if word == "underlying" and re.fullmatch(r"(?!NA$|NAN$|NULL$)[\^$.]?[A-Z][A-Z.\d -]*", cell.strip()):
+            names[place] = "underlyingsymbol"
     found = {field: at for field, name in mapped.items() if (at := locate(header, name)) is not None}
     free = {name: at for at, name in reversed(list(enumerate(names))) if at not in found.values()}
     for field in USED[kind]:

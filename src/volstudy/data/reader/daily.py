@@ -6,7 +6,6 @@ import pandas as pd
 
 from volstudy.data.reader.columns import BAR
 from volstudy.data.reader.intraday import trading_days
-from volstudy.data.reader.read_options import ReadOptions
 from volstudy.data.reader.sheet import Columns
 from volstudy.errors import StudyError
 
@@ -20,14 +19,16 @@ def tick_bars(ticks: Columns, dropped: Counter[str]) -> Columns:
     return _columns(bars.assign(volume=groups["volume"].sum(min_count=1)).reset_index().rename(columns={"bar": "time"}))
 
 
-def daily_bars(name: str, bars: pd.DataFrame, options: ReadOptions, dropped: Counter[str]) -> Columns:
+def daily_bars(
+    name: str, bars: pd.DataFrame, dropped: Counter[str], hours: str | None = None, are_ends: bool = False
+) -> Columns:
     """Each day's day session as one bar, from that day's most traded contract."""
     if bars["product"].nunique() > 1:
         raise StudyError(f"{name}: holds several products. Set product to one of {sorted(set(bars['product']))[:30]}.")
     chosen = bars[(bars["session"] == "day") & ~bars["contract"].str.contains("/")]
     if chosen.empty:
         raise StudyError(f"{name}: no bar lies in the day session. Check hours, timezone and exchange_timezone.")
-    days = trading_days(chosen["time"], options.hours, options.stamp is not None)
+    days = trading_days(chosen["time"], hours, are_ends)
     groups = chosen.groupby([days, "contract"], observed=True)
     daily = groups.agg({"open": "first", "high": "max", "low": "min", "close": "last"})
     daily = daily.assign(volume=groups["volume"].sum(min_count=1), bars=groups.size(), line=1).reset_index()

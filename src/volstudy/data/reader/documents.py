@@ -70,7 +70,7 @@ def r_tables(name: str, stream: IO[bytes]) -> Tables:
 
     content, expanders = stream.read(), dict(parser.DEFAULT_ALTREP_MAP)
     expanders |= {kind: partial(bounded, expanders[kind]) for kind in (b"compact_intseq", b"compact_realseq")}
-    classes = {**conversion.DEFAULT_CLASS_MAP, "Date": partial(_r_times, "D"), "POSIXct": partial(_r_times, "s")}
+    classes: Any = {**conversion.DEFAULT_CLASS_MAP, "Date": partial(_r_times, "D"), "POSIXct": partial(_r_times, "s")}
     try:
         with warnings.catch_warnings(action="ignore"):  # about classes such as tibble, which are read as data frames
             extension = ".rda" if content.startswith(b"RD") else ".rds"

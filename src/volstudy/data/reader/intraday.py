@@ -6,7 +6,7 @@ import pandas as pd
 from volstudy.data.reader import dates
 from volstudy.data.reader.columns import BAR, plain
 from volstudy.data.reader.read_options import ReadOptions, is_zone
-from volstudy.data.reader.sheet import Columns, Sheet
+from volstudy.data.reader.sheet import Cells, Columns, Sheet
 
 TAIFEX_HOURS = "08:45-13:45"
 _NOW, _MINUTE, _DAY = (np.timedelta64(minutes, "m") for minutes in (0, 1, 1440))
@@ -29,7 +29,8 @@ def moments(day: np.ndarray, stamps: dates.Stamps) -> np.ndarray:
 
 def with_times(sheet: Sheet, options: ReadOptions, table: Columns, day: np.ndarray, stamps: dates.Stamps) -> Columns:
     """Add each tick's `time`, or the time at which each bar ends, and mark the rows outside the day session."""
-    time, hours, stamp = exchange_clock(sheet, options, day, stamps), options.hours, options.stamp
+    time = exchange_clock(sheet, options, moments(day, stamps), stamps.offsets, stamps.zones)
+    hours, stamp = options.hours, options.stamp
     if are_ticks := is_ticks(sheet):
         table = table | dict.fromkeys(BAR, table["close"]) | {"is_tick": np.ones(len(time), dtype=bool)}
         if "volume" in sheet.cells and plain(sheet.cells["volume"].name).endswith(_BOTH_SIDES):
@@ -74,7 +75,7 @@ def trading_days(time: pd.Series, hours: str | None, are_ends: bool) -> pd.Serie
     """The day that each bar belongs to: that on which its session ends. A bar that ends at midnight closes a day."""
     day = (time - pd.Timedelta(int(are_ends), "us")).dt.normalize()
     if hours and hours[:5] > hours[6:]:
-        day += (time - day >= _session(hours)[0]) * _DAY
+        day += (time - day >= _session(hours)[0]).astype(int) * _DAY
     return day.dt.as_unit(time.dt.unit).rename("date")
 
 
@@ -86,19 +87,21 @@ def exchange_day(sheet: Sheet, field: str, options: ReadOptions, day: np.ndarray
         weekdays = pd.DatetimeIndex(day).day_of_week
         problem = "is a Sunday in UTC, in a file with no Friday. Set exchange_timezone, even if to UTC."
         sheet.refuse(field, (weekdays == 6) & (stamps.seconds > 36_000) & ~np.isin(weekdays, (4, 5)).any(), problem)
-    return exchange_clock(sheet, options, day, stamps).astype("datetime64[D]").astype(day.dtype)
+    time = exchange_clock(sheet, options, moments(day, stamps), stamps.offsets, stamps.zones)
+    return time.astype("datetime64[D]").astype(day.dtype)
 
 
-def exchange_clock(sheet: Sheet, options: ReadOptions, day: np.ndarray, stamps: dates.Stamps) -> np.ndarray:
+def exchange_clock(
+    sheet: Sheet, options: ReadOptions, time: np.ndarray, offsets: np.ndarray | None, zones: Cells | None = None
+) -> np.ndarray:
     """Times on the exchange's clock. Without `exchange_timezone` they stay as written."""
-    time = moments(day, stamps)
     if options.exchange_timezone is None:
         return time
-    offsets = np.full(len(time), np.nan) if stamps.offsets is None else stamps.offsets
+    offsets = np.full(len(time), np.nan) if offsets is None else offsets
     utc, has_zone = time - np.nan_to_num(offsets).astype("timedelta64[s]"), ~np.isnan(offsets)
-    names = stamps.zones.texts.to_pylist() if stamps.zones else [""]
+    names = zones.texts.to_pylist() if zones else [""]
     for code, name in enumerate(names):
-        rows = np.isnan(offsets) & (stamps.zones.codes == code if stamps.zones else True)
+        rows = np.isnan(offsets) & (zones.codes == code if zones else True)
         zone = name if is_zone(name) else options.timezone
         sheet.refuse("date", rows & bool(name and not zone), "is in a zone that could mean several. Set timezone.")
         if zone and rows.any():

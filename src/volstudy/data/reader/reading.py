@@ -65,7 +65,7 @@ def read(
         if len((sheet := without_lines(sheet, options.skip_lines, dropped)).lines):
             is_optional = "product" in assumed and kind in ("prices", "bars")
             sheet = chosen_rows(data_rows(sheet, dropped), options, dropped, products, is_optional)
-            sheet = sided_rows(sheet, options, dropped)
+            sheet = sided_rows(sheet, dropped, options.call, options.put)
         if len(sheet.lines) and (columns := convert(kind, sheet, options, dropped)):
             total += len(columns["line"]) // 2 * (kind == "options" and "right" not in sheet.cells)
             is_timed = is_timed or "time" in sheet.cells or (bool(options.timezone) and _has_stamps(sheet))
@@ -92,7 +92,8 @@ def read(
     }
     _refuse_idle(options, assumed, {name: f"in {files[0]}, {why}" for name, (met, why) in needs.items() if not met})
     if kind == "prices" and intraday:
-        daily = daily_bars(intraday[0][0], merge("bars", intraday, dropped, options.duplicates), options, dropped)
+        bars = merge("bars", intraday, dropped, options.duplicates)
+        daily = daily_bars(intraday[0][0], bars, dropped, options.hours, options.stamp is not None)
         pieces = [*(piece for piece in pieces if "time" not in piece[1]), (intraday[0][0], daily)]
     table = merge(kind, pieces, dropped, options.duplicates)
     if kind == "bars" and options.stamp:

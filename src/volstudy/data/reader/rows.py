@@ -51,8 +51,8 @@ def without_lines(sheet: Sheet, lines: str | None, dropped: Counter[str]) -> She
     return sheet.keep(~is_named) if is_named.any() else sheet
 
 
-def sided_rows(sheet: Sheet, options: ReadOptions, dropped: Counter[str]) -> Sheet:
-    """Keep the options or the futures of a file that mixes them.
+def sided_rows(sheet: Sheet, dropped: Counter[str], call: str | None = None, put: str | None = None) -> Sheet:
+    """Keep the options or the futures of a file that mixes them. `call` and `put` are its own words for the rights.
 
     A stray row that is neither a call nor a put goes too: TAIFEX's 2003 archive has one. More are an error.
     """
@@ -64,7 +64,7 @@ def sided_rows(sheet: Sheet, options: ReadOptions, dropped: Counter[str]) -> She
             return sheet
         dropped["options among other rows"] += int(has_strike.sum())
         return sheet.keep(~has_strike)
-    if own := {word.strip().casefold(): side for side in SIDES if (word := getattr(options, side))}:
+    if own := {word.strip().casefold(): side for side, word in zip(SIDES, (call, put), strict=True) if word}:
         rights = sheet.cells["right"].reworded(lambda text: own.get(text.casefold(), text))
         sheet = replace(sheet, cells=sheet.cells | {"right": rights})
     is_sided = sheet.cells["right"].map(lambda text: plain(text) in RIGHTS)
@@ -117,7 +117,9 @@ def data_rows(sheet: Sheet, dropped: Counter[str]) -> Sheet:
     return sheet
 
 
-def chosen_rows(sheet: Sheet, options: ReadOptions, dropped: Counter[str], seen: set[str], is_optional: bool) -> Sheet:
+def chosen_rows(
+    sheet: Sheet, options: ReadOptions, dropped: Counter[str], seen: set[str], is_optional: bool = False
+) -> Sheet:
     """The rows of the wanted product that meet `where`. The sheet's products are added to `seen`.
 
     A product that `is_optional` is chosen only where the sheet has it.

@@ -22,12 +22,14 @@ _SESSIONS = {
 _WRITES_MID_NEGATIVE = re.compile(r"(?i)\b(secid|permno|cfadj|prc)\b")  # OptionMetrics and CRSP
 
 
-def convert(kind: str, sheet: Sheet, options: ReadOptions, dropped: Counter[str]) -> Columns | None:
+def convert(kind: str, sheet: Sheet, options: ReadOptions, dropped: Counter[str] | None = None) -> Columns | None:
     """One sheet's canonical columns, with each row's `line`. Prices come out as bars if the sheet is intraday."""
     if kind != "options" and (strikes := sheet.cells.get("strike")):
         problem = f"is a strike, so these are not {kind}. Read the file as options."
         sheet.refuse("strike", strikes.matching("[1-9]")[strikes.codes], problem)
-    stamps = {field: dates.split_stamps(sheet.cells[field]) for field in ("date", "expiry") if field in sheet.cells}
+    stamps: Columns = {
+        field: dates.split_stamps(sheet.cells[field]) for field in ("date", "expiry") if field in sheet.cells
+    }
     contract = sheet.labels("contract", _contract_code)
     if "date" in stamps and "expiry" in stamps and "contract" not in sheet.cells:
         months = sheet.labels("expiry", _contract_code)
@@ -43,7 +45,7 @@ def convert(kind: str, sheet: Sheet, options: ReadOptions, dropped: Counter[str]
     if options.skip_dates and "date" in when:
         day = intraday.exchange_day(sheet, "date", options, when["date"], stamps["date"])
         is_named = np.isin(day, np.array([str(day) for day in options.skip_dates], dtype=day.dtype))
-        dropped["left out by skip_dates"] += int(is_named.sum())
+        (Counter() if dropped is None else dropped).update({"left out by skip_dates": int(is_named.sum())})
         rest = replace(options, skip_dates=None, date_order=order)
         return None if is_named.all() else convert(kind, sheet.keep(~is_named), rest, dropped)
     if not is_intraday:
