@@ -14,6 +14,13 @@ ROOT = Path(__file__).resolve().parent.parent
 # The pages are laid out as in the repository, so that their relative links hold in both.
 SOURCES = ("notebooks/*.ipynb", "docs/**/*.md", "docs/images/*", "data/README.md", "data/markets/*", "data/published/*")
 NOTEBOOK_LINK = re.compile(r'href=\\"(\w+)\.ipynb#(.*?)\\"')
+API = [
+    *(f"helpers.{name}" for name in ("options", "options.hjm", "options.hjm_lattice", "volatility", "inference")),
+    *(f"helpers.{name}" for name in ("inference.breaks", "trading", "risk")),
+    *(f"helpers.theses.{name}" for name in ("tseng", "chen", "straddles", "lan", "var")),
+    *("volstudy.study", "volstudy.data.reader"),
+]
+PACKAGES = "Packages\n========\n\n.. autosummary::\n   :toctree: api\n   :template: package.rst\n\n"
 
 
 def build(target: Path) -> int:
@@ -28,8 +35,9 @@ def build(target: Path) -> int:
             text = NOTEBOOK_LINK.sub(lambda link: rf"href=\"{link[1]}.html#{make_id(unescape(link[2]))}\"", text)
             notebook.write_text(text, encoding="utf-8")
         (source / "index.md").write_text(_front_page(), encoding="utf-8")
-        with (source / "docs" / "errata.md").open("a", encoding="utf-8") as errata:
-            errata.write(_contents("", ["errata/*"]))
+        with (source / "docs" / "reference.md").open("a", encoding="utf-8") as reference:
+            reference.write("\n```{toctree}\n:maxdepth: 2\n\npackages\n```\n")
+        (source / "docs" / "packages.rst").write_text(PACKAGES + "".join(f"   {name}\n" for name in API))
         options = ["-q", "-W", "--keep-going", "-c", str(ROOT / "docs"), "-d", str(Path(folder) / "doctrees")]
         if status := build_main([*options, str(source), str(built)]):
             return status
@@ -46,8 +54,7 @@ def _front_page() -> str:
 
 
 def _contents(caption: str, pages: list[str]) -> str:
-    options = [":hidden:", ":glob:", *([f":caption: {caption}"] if caption else [])]
-    return "\n".join(["", "```{toctree}", *options, "", *pages, "```", ""])
+    return "\n".join(["", "```{toctree}", ":hidden:", ":glob:", f":caption: {caption}", "", *pages, "```", ""])
 
 
 if __name__ == "__main__":

@@ -26,4 +26,4 @@ def main(args: Namespace) -> None:
             print(f"The files for {FOLDERS[name]} are missing, and the other markets run without them. {error}")
         else:
             count, verb = len(pinned_files(name)), "copied" if source else "downloaded"
-            print(f"All {count} files for {FOLDERS[name]} are in {target} and match ({len(fetched)} {verb}).")
+            print(f"The files for {FOLDERS[name]} are in {target} and match ({len(fetched)} of {count} {verb}).")
