@@ -6,7 +6,6 @@ channels:
 dependencies:
   - python>=3.11,<3.14
   - pip
-  - arch-py>=8
   - filelock>=3.12
   - ipykernel>=6.29
   - ipywidgets>=8.1
@@ -30,3 +29,5 @@ dependencies:
   - statsmodels>=0.14.5
   - threadpoolctl>=3.5
   - tqdm>=4.66
+  - pip:
+      - arch>=8  # conda-forge may have only an older one

@@ -79,8 +79,7 @@ def test_from_a_git_address_init_gives_a_project_that_runs(tmp_path):
 def test_the_conda_environment_is_in_step_with_pyproject():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     assert listed[0].startswith("python" + PROJECT["requires-python"])
-    assert [name.replace("arch-py", "arch") for name in listed[2:]] == PROJECT["dependencies"]
-    assert any(name.startswith("arch-py") for name in listed)
+    assert [*listed[-1]["pip"], *listed[2:-1]] == PROJECT["dependencies"]
 
 
 def test_the_lock_pins_every_dependency_and_names_no_index():

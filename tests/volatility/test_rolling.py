@@ -33,7 +33,10 @@ class Spy:
 def data_for(returns, range_vol):
     pair = pd.DataFrame({"realized": range_vol, "implied": range_vol.ewm(span=10).mean()})
     kinds = {"iv": pair, "rw": range_vol, "har": range_vol, "arfima": range_vol}
-    kinds |= {"harq": pair.assign(implied=range_vol**4), "realized": pd.concat([returns, range_vol], axis=1).dropna()}
+    kinds |= {
+        "harq": pair.assign(implied=range_vol**4),
+        "realized": returns.to_frame().assign(realized=range_vol).dropna(),
+    }
     return lambda name: kinds.get(name.split("_")[0], returns).loc["2007":"2008-10-10"]
 
 

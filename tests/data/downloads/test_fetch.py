@@ -89,10 +89,10 @@ def test_a_full_disk_leaves_no_part_of_a_file(invented, server, target, listing,
 def test_the_command_copies_or_downloads_into_the_project(invented, server, tmp_path, monkeypatch, capsys, listing):
     monkeypatch.chdir(tmp_path)
     assert main(["data", "--from", "source"]) == 0
-    assert "(3 copied)" in capsys.readouterr().out
+    assert "(3 of 3 copied)" in capsys.readouterr().out
     (tmp_path / "data/raw/taiwan/VIX.csv").unlink()
     assert main(["data", "--base-url", server.url]) == 0
-    assert "(1 downloaded)" in capsys.readouterr().out
+    assert "(1 of 3 downloaded)" in capsys.readouterr().out
     assert listing(tmp_path / "data/raw/taiwan") == sorted(FILES)
 
 

@@ -42,7 +42,7 @@ def plot_tail(returns: pd.Series, level: float) -> Figure:
         counts = ax.hist(returns, edges, color="#C8C8C8", histtype="stepfilled", linewidth=0)[0]
         ax.plot(edges, normal, color=MODEL_COLORS["Delta-normal"])
         ax.set(xlabel="Daily return")
-        percent_axis(ax, "x", 1)
+        percent_axis(ax, "x")
     for (name, risk), words in zip(risks.items(), ("returns", "normal curve"), strict=True):
         for measure, label, style in (("var", "VaR", "-"), ("es", "ES", "--")):
             text = f"{label} of the {words}: {risk[measure]:.2%}"

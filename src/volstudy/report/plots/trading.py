@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from helpers.trading.returns import next_entry
 from volstudy.report.theme import BLACK, COLORS, GREY, LABELS, PALETTE, PURPLE, mark_events, percent_axis
 
-NAMES = LABELS | {"long": "Always long", "short": "Always short"}
+NAMES = LABELS  # not a copy, which would miss the models that a notebook adds
 SHADES = COLORS | {"long": BLACK, "short": GREY}
 SPLICED, HELD = COLORS["published"], COLORS["sound"]
 
@@ -68,7 +68,7 @@ def plot_by_days_left(days_left: pd.Series, returns: pd.Series) -> Figure:
     """Each day's return against the trading days that its contract had left."""
     figure, ax = plt.subplots(figsize=(8, 3))
     ax.plot(days_left, returns, "o", color=SPLICED, alpha=0.45, markeredgewidth=0)
-    ax.set(title="Each day's return, by the life left in the straddle bought", ylabel="Return, as published")
+    ax.set(title="Each day's return, by the life left in the straddle bought", ylabel="Spliced return")
     ax.set(xlabel="Trading days to expiry on the day of purchase")
     ax.set_xticks(range(days_left.min(), days_left.max() + 1, 1 + days_left.max() // 10))
     ax.invert_xaxis()
