@@ -14,7 +14,7 @@ from helpers.volatility.model import Estimate
 
 TAKES = ("returns", "realized", "implied")
 FORECASTERS: dict[str, "Forecaster"] = {}  # all that this process has defined, by name
-CALENDAR_CYCLE = pd.Timedelta(days=146_097)  # 400 years, after which dates fall on the same weekdays again
+CALENDAR_CYCLE = np.timedelta64(146_097, "D")  # 400 years, after which dates fall on the same weekdays again
 
 
 @dataclass(frozen=True, repr=False)
