@@ -1,7 +1,7 @@
 """Sphinx settings for `make site`. The site needs no network: MathJax and search are bundled."""
 
 project = "Volatility, step by step"
-extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
@@ -9,7 +9,6 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
-templates_path = ["_templates"]
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_preserve_defaults = True

@@ -1,3 +1,4 @@
+import ast
 import sys
 
 import matplotlib.pyplot as plt
@@ -9,6 +10,7 @@ from IPython.core.interactiveshell import InteractiveShell
 from helpers.volatility.realized import forward_vol
 from volstudy.errors import StudyError
 from volstudy.run import cache, fingerprint
+from volstudy.run.needs import SkipCells
 from volstudy.study import Study
 
 
@@ -96,3 +98,21 @@ def test_a_call_with_a_users_own_class_is_not_cached(tmp_path):
 
 class OwnList(list):
     pass
+
+
+@pytest.mark.parametrize(
+    ("cell", "skipped"),
+    [
+        ("def twice(lost):\n    return 2 * lost\nx = twice(lost)", True),
+        ("lost = lost + 1", True),
+        ("x = [lost for _ in range(2)]", True),
+        ("def twice(lost):\n    return 2 * lost\nx = twice(1)", False),
+        ("x = [lost for lost in range(2)]", False),
+        ("for lost in range(2):\n    x = lost", False),
+        ("lost = 1\nx = lost", False),
+    ],
+)
+def test_a_cell_is_skipped_only_if_it_uses_what_a_skipped_one_defines(cell, skipped):
+    skipper = SkipCells(lambda name: False, {})
+    skipper.visit(ast.parse("study.skip_without('options')\nlost = 1"))
+    assert ("mark_skipped" in ast.unparse(skipper.visit(ast.parse(cell)))) == skipped

@@ -20,7 +20,6 @@ API = [
     *(f"helpers.theses.{name}" for name in ("tseng", "chen", "straddles", "lan", "var")),
     *("volstudy.study", "volstudy.data.reader"),
 ]
-PACKAGES = "Packages\n========\n\n.. autosummary::\n   :toctree: api\n   :template: package.rst\n\n"
 
 
 def build(target: Path) -> int:
@@ -35,9 +34,7 @@ def build(target: Path) -> int:
             text = NOTEBOOK_LINK.sub(lambda link: rf"href=\"{link[1]}.html#{make_id(unescape(link[2]))}\"", text)
             notebook.write_text(text, encoding="utf-8")
         (source / "index.md").write_text(_front_page(), encoding="utf-8")
-        with (source / "docs" / "reference.md").open("a", encoding="utf-8") as reference:
-            reference.write("\n```{toctree}\n:maxdepth: 2\n\npackages\n```\n")
-        (source / "docs" / "packages.rst").write_text(PACKAGES + "".join(f"   {name}\n" for name in API))
+        _write_reference(source / "docs")
         options = ["-q", "-W", "--keep-going", "-c", str(ROOT / "docs"), "-d", str(Path(folder) / "doctrees")]
         if status := build_main([*options, str(source), str(built)]):
             return status
@@ -51,6 +48,17 @@ def _front_page() -> str:
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     pages = re.findall(r"^\| \[.*?\]\(((?:docs|data)/[\w-]+)\.md\)", readme, re.MULTILINE)
     return readme + _contents("Notebooks", ["notebooks/*"]) + _contents("Manual", pages)
+
+
+def _write_reference(docs: Path) -> None:
+    """A page for each package, which Sphinx fills from the signatures and docstrings."""
+    (docs / "api").mkdir()
+    for name in API:
+        (docs / "api" / f"{name}.rst").write_text(
+            f"{name}\n{'=' * len(name)}\n\n.. automodule:: {name}\n   :members:\n"
+        )
+    with (docs / "reference.md").open("a", encoding="utf-8") as page:
+        page.write("\n".join(["", "```{toctree}", ":maxdepth: 1", "", *(f"api/{name}" for name in API), "```", ""]))
 
 
 def _contents(caption: str, pages: list[str]) -> str:

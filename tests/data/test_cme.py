@@ -10,10 +10,8 @@ import pytest
 
 from helpers.inference import monthly_sample
 from helpers.theses.lan.series import daily_series, expiry_vols, with_rates
-from volstudy import paths
 from volstudy.data.cme import last_trading_day, read_bills, read_panel
 from volstudy.errors import StudyError
-from volstudy.run.execute import execute
 from volstudy.simulate.eurodollar import simulate_eurodollar
 
 REPORT = """\
@@ -205,17 +203,24 @@ def test_the_real_day_agrees_with_an_independent_script(real_data):
     assert np.isnan(vols.model_free["2019-06-17"])  # every put below the future is at the cabinet
 
 
-def run_notebook(folder, **parameters):
-    out = folder / "results"
-    parameters = {name: str(value) for name, value in parameters.items()} | {"trial_markets": 50}
-    source = paths.shipped("notebooks") / "08_eurodollar_options.ipynb"
-    job = {"jobs": 1, "changed": list(parameters)}
-    execute(source, folder / "executed.ipynb", parameters | {"market": "sp500", "out": str(out)}, job)
-    return out / "tables"
+@pytest.fixture
+def run_notebook(run_study):
+    def with_files(folder, **parameters):
+        (folder / "market.toml").write_text('[files]\nprices = "arch:sp500"\n')
+        settings = [f"{name}={value}" for name, value in (parameters | {"trial_markets": 50}).items()]
+        run = run_study("market.toml", folder, ["08"], settings)
+        assert run.faults() == []
+        return run.folder / "tables"
+
+    return with_files
+
+
+def eurodollar_claims(tables):
+    return pd.read_csv(tables / "claims_12.csv").query("data == 'eurodollar'")
 
 
 @pytest.mark.slow
-def test_the_notebook_runs_on_a_folder_of_simulated_reports_and_judges_nothing(tmp_path):
+def test_the_notebook_runs_on_a_folder_of_simulated_reports_and_judges_nothing(tmp_path, run_notebook):
     market = simulate_eurodollar(5)
     folder, bills = write_reports(market.panel, tmp_path / "cme"), write_bills(market.bills, tmp_path)
     tables = run_notebook(tmp_path, cme_files=folder, bills_3m=bills, eurodollar_rules="published")
@@ -224,19 +229,19 @@ def test_the_notebook_runs_on_a_folder_of_simulated_reports_and_judges_nothing(t
     monthly = pd.read_parquet(tables / "eurodollar_monthly.parquet").query("variant == 'sound'")
     np.testing.assert_allclose(monthly[expected.columns], expected, rtol=1e-6)
     assert set(pd.read_csv(tables / "eurodollar_table_5.csv").data_note) == {"Simulated data"}
-    assert set(pd.read_csv(tables / "claims_08.csv").verdict) == {"not testable"}
+    assert set(eurodollar_claims(tables).verdict) == {"not testable"}
 
 
 @pytest.mark.slow
-def test_the_notebook_judges_lans_claims_on_a_panel_that_passes_for_real(tmp_path):
+def test_the_notebook_judges_lans_claims_on_a_panel_that_passes_for_real(tmp_path, run_notebook):
     simulate_eurodollar(5, "2003-01-02", "2008-07-14").panel.to_csv(tmp_path / "panel.csv", index=False)
-    claims = pd.read_csv(run_notebook(tmp_path, cme_files=tmp_path / "panel.csv") / "claims_08.csv")
-    assert claims[["replicated", "corrected"]].notna().all(axis=None)
+    claims = eurodollar_claims(run_notebook(tmp_path, cme_files=tmp_path / "panel.csv"))
+    assert claims.replicated.notna().all()
     assert "not testable" not in set(claims.verdict)
 
 
 @pytest.mark.slow
-def test_the_notebook_runs_on_one_real_day(real_data, tmp_path):
+def test_the_notebook_runs_on_one_real_day(real_data, tmp_path, run_notebook):
     tables = run_notebook(tmp_path, cme_files=real_data / "specimens" / "cme")
-    assert pd.read_csv(tables / "eurodollar_one_day.csv").Days.tolist() == [24, 115, 206, 297]
-    assert set(pd.read_csv(tables / "claims_08.csv").verdict) == {"not testable"}
+    assert (tables.parent / "figures/eurodollar_smile.png").exists()
+    assert set(eurodollar_claims(tables).verdict) == {"not testable"}

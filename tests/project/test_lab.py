@@ -55,7 +55,7 @@ def run_all(browser, address):
 def test_any_lesson_opens_first_and_its_exercises_and_sliders_work(browser, lab, tmp_path):
     page = run_all(browser, lab("02_implied_volatility"))
     assert page.locator(".jp-Notebook [data-mime-type='application/vnd.jupyter.stderr']").all_inner_texts() == []
-    assert "Prerequisites are ready" in page.locator(".widget-html-content").first.inner_text()
+    assert "Prerequisites are ready" in " ".join(page.locator(".widget-html-content").first.inner_text().split())
     assert (tmp_path / "results/sp500/notebooks/01_data_cleaning.ipynb").exists()
 
     solution = page.locator(".jp-Notebook details").first

@@ -37,7 +37,7 @@ def test_every_option_day_has_a_row_and_nearly_all_have_values(taiwan):
 
 @pytest.mark.parametrize("day", ["2003-12-15", "2004-03-22"], ids=["stray futures trade", "futures locked limit-down"])
 def test_parity_rescues_a_day_with_a_bad_futures_price(taiwan, day):
-    near = taiwan("chains").query("date == @day and days_left >= 3").iloc[0]
+    near = taiwan("chains").loc[lambda table: (table.date == day) & (table.days_left >= 3)].iloc[0]
     assert abs(near.future_close / near.forward_close - 1) > 0.02
     row = taiwan("implied").loc[pd.Timestamp(day)]
     assert abs(row.atm_put - row.atm_call) < 0.1

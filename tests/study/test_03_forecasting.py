@@ -9,7 +9,7 @@ def by_model(run, horizon):
 
 
 def test_garji_holds_its_peak_on_chens_last_window(taiwan):
-    loglik = taiwan("forecast_fits").query("origin == '2004-08-30'").set_index("model").loglik
+    loglik = taiwan("forecast_fits").loc[lambda fits: fits.origin == "2004-08-30"].set_index("model").loglik
     assert loglik["garch"] == pytest.approx(-1967.7, abs=0.1)
     assert loglik["garji"] >= -1946
 

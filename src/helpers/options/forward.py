@@ -9,9 +9,9 @@ _CHAIN = ["date", "expiry"]
 
 
 def check_forwards(chains: pd.DataFrame, max_gap: float = 0.01) -> pd.DataFrame:
-    """`chains` with the options' own forward as `parity`, and `forward` and `forward_close` checked against it.
+    """`chains` with `forward` and `forward_close` checked against the forward that put-call parity gives.
 
-    `parity` is the median over the three strikes at which the call's and the put's settlement prices are closest. It
+    That one is the median over the three strikes at which the call's and the put's settlement prices are closest. It
     replaces a future that is missing, or further from it than the share `max_gap`: a future can close on a stray
     trade, or be held at a price limit while the options move on. The futures prices are read from `future` and
     `future_close`, or in a table without those from the two forwards.
@@ -46,4 +46,4 @@ def check_forwards(chains: pd.DataFrame, max_gap: float = 0.01) -> pd.DataFrame:
 
     forward = believed(chains.get("future", chains["forward"])).fillna(parity).fillna(chains["forward"])
     closing = believed(chains.get("future_close", chains.get("forward_close", forward))).fillna(forward)
-    return chains.assign(forward=forward, forward_close=closing, parity=parity)
+    return chains.assign(forward=forward, forward_close=closing)

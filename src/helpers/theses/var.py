@@ -1,15 +1,12 @@
 """The VaR thesis's fifteen models, as published and made sound.
 
 A model is a `method`, an `adjustment` of the returns (none, garch, vix) and a volatility `proxy` (sample or vix; none
-for historical simulation). The two variants differ in these ways:
+for historical simulation). The published variant differs from the sound one in these ways:
 
-| | published | sound |
-|---|---|---|
-| Adjustment | each return once, by its own day's ratio | the whole window, by today's ratio |
-| Delta-normal's centre | horizon times today's return | zero |
-| Monte Carlo's centre | the window's mean | zero |
-| Simulations' horizon | one day, whatever is asked | as asked |
-| Price limit | clips the adjusted returns alone | caps every model's VaR, by `within_limit` |
+- It adjusts each return once, by its own day's ratio, and not the whole window by today's.
+- It centres delta-normal on the horizon times today's return, and Monte Carlo on the window's mean, not on zero.
+- It simulates one day, whatever the horizon.
+- Its price limit clips the adjusted returns alone, where `within_limit` caps every sound VaR.
 """
 
 from collections.abc import Sequence

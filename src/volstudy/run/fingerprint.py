@@ -17,6 +17,8 @@ LIBRARIES = (
     *("volstudy", "numpy", "pandas", "scipy", "arch", "statsmodels", "ruptures"),
     *("numba", "pyarrow", "matplotlib", "seaborn", "papermill"),
 )
+# A notebook can start the runner, which imports nearly everything but plays no part in that notebook's own results.
+RUNNER = "volstudy.run.runner"
 
 
 def digest(value: Any) -> str:
@@ -86,7 +88,7 @@ def code_used(modules: Iterable[str], code: dict[str, str]) -> dict[str, str]:
         name = waiting.pop()
         if name == "*":
             return code
-        if name in code and name not in used:
+        if name in code and name not in used and name != RUNNER:
             used[name] = code[name]
             waiting |= imports(code[name])
     return used

@@ -17,6 +17,7 @@ INPUTS = {
     "rates": "interest rates",
     "realized": "file of realized variance",
 }
+SCOPES = (ast.FunctionDef, ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 
 
 class SkipCells(ast.NodeTransformer):
@@ -37,10 +38,10 @@ class SkipCells(ast.NodeTransformer):
             case [ast.Expr(ast.Call(ast.Attribute(attr="needs" | "skip_without" as how), args)), *_] if not self._met(
                 args
             ):
-                self.undefined |= _names(node, ast.Store) if how == "skip_without" else set()
+                self.undefined |= _bound(node) if how == "skip_without" else set()
                 self.was_cut, node.body = True, node.body[: at + 1]
-            case _ if self.undefined & (_names(node, ast.Load) - _names(node, ast.Store)):
-                self.undefined |= _names(node, ast.Store)
+            case _ if self.undefined & _needed(node):
+                self.undefined |= _bound(node)
                 node.body = ast.parse(f"__import__('importlib').import_module({__name__!r}).mark_skipped()").body
         return node
 
@@ -53,12 +54,27 @@ class SkipCells(ast.NodeTransformer):
             return True
 
 
-def _names(node: ast.AST, use: type[ast.expr_context]) -> set[str]:
-    found = {name.id for name in ast.walk(node) if isinstance(name, ast.Name) and isinstance(name.ctx, use)}
-    if use is ast.Store:
-        found |= {part.name for part in ast.walk(node) if isinstance(part, ast.FunctionDef | ast.ClassDef)}
-        found |= {part.arg for part in ast.walk(node) if isinstance(part, ast.arg)}
-    return found
+def _bound(node: ast.AST) -> set[str]:
+    """The names that some code defines in its own scope."""
+    if isinstance(node, ast.Name | ast.arg):
+        return {node.arg} if isinstance(node, ast.arg) else {node.id} if isinstance(node.ctx, ast.Store) else set()
+    if isinstance(node, ast.FunctionDef | ast.ClassDef):
+        return {node.name}
+    return set() if isinstance(node, SCOPES) else set().union(*map(_bound, ast.iter_child_nodes(node)))
+
+
+def _needed(node: ast.AST) -> set[str]:
+    """The names that some code takes from outside itself."""
+    if isinstance(node, ast.Name):
+        return {node.id} if isinstance(node.ctx, ast.Load) else set()
+    parts = list(ast.iter_child_nodes(node))
+    if isinstance(node, SCOPES):
+        return set().union(*map(_needed, parts)) - set().union(*map(_bound, parts))
+    needed, bound = set[str](), set[str]()
+    for part in parts:
+        needed |= _needed(part) - bound
+        bound |= set() if isinstance(node, ast.Assign) else _bound(part)
+    return needed
 
 
 def mark_skipped(notice: str = "") -> None:
