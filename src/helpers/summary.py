@@ -11,6 +11,10 @@ import pandas as pd
 class Summarised:
     """A dataclass of results with a `summary()`, which is also how Jupyter shows it."""
 
+    def __init_subclass__(cls) -> None:
+        # IPython prefers a dataclass's own `__repr__` to an inherited display.
+        cls._repr_pretty_ = Summarised._repr_pretty_  # type: ignore[method-assign]
+
     def summary(self: Any) -> pd.DataFrame:
         """The results as a table."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
