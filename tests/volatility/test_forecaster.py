@@ -1,5 +1,7 @@
 """A model from one function or one file."""
 
+import runpy
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,3 +86,20 @@ def test_each_model_is_cached_by_its_own_code(models, tmp_path):
     assert run_all() == ({"one": 0.1, "two": 0.2}, 2)
     (models / "one.py").write_text(FILE("one", 0.3))
     assert run_all() == ({"one": 0.3, "two": 0.2}, 3)
+
+
+@pytest.mark.parametrize(
+    ("body", "stored"),
+    [
+        ("np.float64(scale)  # whatever `other` holds", 2),
+        ("[scale for other in 'other'][0]", 2),
+        ("[other for _ in 'x'][0]", 0),
+    ],
+)
+def test_a_cells_model_is_cached_unless_it_reads_another_variable(tmp_path, body, stored):
+    cell = tmp_path / "cell.py"
+    cell.write_text(FILE("mine", body).replace("horizon", "horizon, scale=other"))
+    for other in (0.1, 0.2, 0.1):
+        names = runpy.run_path(str(cell), {"np": np, "other": other})
+        assert forecasts(names["mine"], cached(rolling_forecasts, tmp_path)).iloc[0] == other
+    assert len(list(tmp_path.rglob("output.pkl"))) == stored

@@ -1,5 +1,6 @@
 """`volstudy run`."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 
 
@@ -22,4 +23,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(args: Namespace) -> None:
     from volstudy.run.runner import run
 
+    # Where it finds this, nbformat's validator spends a second on a grammar for addresses that no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     run(args.numbers, args.market, args.out, args.set, args.jobs, args.scheduler)

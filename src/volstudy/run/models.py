@@ -1,7 +1,8 @@
 """A project's own forecasters: loading them from `models/`, and telling when one's code has changed."""
 
+import dis
 import inspect
-import re
+import textwrap
 import traceback
 import types
 
@@ -43,20 +44,20 @@ def own_code(model: Forecaster) -> str | None:
     if model.name in _FILES:
         return _FILES[model.name]
     try:
-        used, source = inspect.getclosurevars(model.function), inspect.getsource(model.function)
+        source = inspect.getsource(model.function)
     except (OSError, TypeError):
         return None
-    # Names inside a comprehension or a lambda are not listed, so every global that the text mentions counts.
-    names = {
-        name: value
-        for name, value in model.function.__globals__.items()
-        if re.search(rf"(?<![\w.]){re.escape(name)}\b", source)
-    }
-    names = {
-        name: value
-        for name, value in names.items()
-        if name not in (*model.function.__code__.co_varnames, model.name, "forecaster")
-    }
-    if used.nonlocals or not all(isinstance(value, types.ModuleType) for value in names.values()):
+    scope, code = model.function.__globals__, model.function.__code__
+    names = {name: scope[name] for name in _globals_read(code) & scope.keys() - {model.name}}
+    defaults = [*(model.function.__defaults__ or ()), *(model.function.__kwdefaults__ or {}).values()]
+    is_plain = all(isinstance(value, int | float | str | None) for value in defaults)
+    if code.co_freevars or not is_plain or not all(isinstance(value, types.ModuleType) for value in names.values()):
         return None
-    return "".join(f"import {value.__name__} as {name}\n" for name, value in sorted(names.items())) + source
+    imports = "".join(f"import {value.__name__} as {name}\n" for name, value in sorted(names.items()))
+    return f"{imports}{textwrap.dedent(source)}# {defaults}"
+
+
+def _globals_read(code: types.CodeType) -> set[str]:
+    """The global names that code reads, in its comprehensions and inner functions too."""
+    names = {step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+    return names.union(*(_globals_read(inner) for inner in code.co_consts if isinstance(inner, types.CodeType)))
