@@ -62,7 +62,7 @@ def _first_figure(home: Path) -> None:
     notebook = nbformat.read(next(home.glob("notebooks/03_*.ipynb")), 4)
     last = next(at for at, cell in enumerate(notebook.cells) if "study.figure(" in cell.source)
     notebook.cells = notebook.cells[: last + 1]
-    NotebookClient(notebook, resources={"metadata": {"path": home}}).execute()
+    NotebookClient(notebook, resources={"metadata": {"path": home}}, extra_arguments=["--log-level=CRITICAL"]).execute()
 
 
 def _make(home: Path, arguments: str) -> tuple[list[str], int]:
