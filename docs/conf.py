@@ -11,7 +11,6 @@ myst_heading_anchors = 3
 
 default_role = "code"
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 
 html_theme = "furo"
 html_title = project
@@ -19,3 +18,4 @@ html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
+autodoc_typehints = "none"  # spelled out, ArrayLike alone would fill three lines

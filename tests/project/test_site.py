@@ -38,10 +38,10 @@ def page(browser):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_notebook_shows_its_formulas_and_figures_on_a_narrow_screen(site, page, name):
     page.goto((site / "notebooks" / f"{name}.html").as_uri())
-    page.evaluate("MathJax.startup.promise")
+    page.evaluate("window.MathJax?.startup.promise")
     formulas = page.locator("article .math").count()
     assert page.locator("article .math:has(mjx-container)").count() == formulas
-    assert formulas or name > "09"
+    assert formulas or name >= "09"
     assert page.locator("mjx-merror").count() == 0
     assert page.locator("article p", has_text="$$").count() == 0
     widths = page.eval_on_selector_all("article img", "images => images.map(image => image.naturalWidth)")

@@ -26,9 +26,9 @@ class LossDifference(Summarised):
 def forecast_losses(realized: ArrayLike, forecasts: ArrayLike, loss: str = "qlike") -> pd.DataFrame:
     """Each day's loss for each column of `forecasts`, on the days that the target and every forecast cover.
 
-    All inputs are volatilities. With target y and forecast f, `loss` is "squared", (y - f)^2; "absolute", |y - f|; or
-    "qlike", ln f^2 + y^2 / f^2 (Patton 2011). This form of QLIKE stays finite when y is zero, as on a locked day. Its
-    level depends on the units, and only differences between forecasts mean anything.
+    All inputs are volatilities. With target y and forecast f, `loss` is "squared", (y - f)^2; "absolute", abs(y - f);
+    or "qlike", ln f^2 + y^2 / f^2 (Patton 2011). This form of QLIKE stays finite when y is zero, as on a locked day.
+    Its level depends on the units, and only differences between forecasts mean anything.
 
     Parameters
     ----------
