@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy import signal
 
-from helpers.inference import breaks, diebold_mariano, model_confidence_set, regress
+from helpers.inference import breaks, clark_west, diebold_mariano, fluctuation_test, model_confidence_set, regress
 from helpers.trading import mean_intervals, spa_pvalue
 
 
@@ -31,6 +31,13 @@ def loss_difference(rng, n, horizon, rho=0.0, lags=None):
     losses = overlapping(runs(rng, n + horizon, rho), horizon), np.zeros(n)
     plain, hln = diebold_mariano(*losses, horizon, "plain"), diebold_mariano(*losses, horizon, lags=lags)
     return {"plain": plain.pvalue <= 0.05, "hln": hln.pvalue <= 0.05}
+
+
+def later_tests(rng, n):
+    """A nested model whose extra term is noise, and two forecasts whose equal losses come in runs."""
+    nested = clark_west(rng.normal(size=n), np.zeros(n), 0.3 * runs(rng, n, 0.9), horizon=10)
+    moving = fluctuation_test(runs(rng, n, 0.5), np.zeros(n), horizon=10)
+    return {"Clark-West": nested.pvalue <= 0.05, "fluctuation": moving.pvalue <= 0.05}
 
 
 def slope(rng, n, horizon, wild=False):
@@ -136,6 +143,7 @@ def test_the_sound_test_is_within_three_standard_errors_of_its_size(trial, sampl
 STUDY = [
     *((loss_difference, 2000, n, h) for n, h in [(316, 1), (316, 5), (316, 22), (580, 22)]),
     (loss_difference, 2000, 316, 1, 0.5),
+    (later_tests, 500, 1000),
     *((slope, 1000, n, h, wild) for n, h in [(440, 1), (316, 5)] for wild in (False, True)),
     *((premium, 1000, n) for n in (223, 1237)),
     *((monthly, 1000, n) for n in (12, 30, 60)),
