@@ -5,7 +5,7 @@ from arch.data import sp500
 from scipy import stats
 
 from helpers.risk import backtest, exact_kupiec_p, quantile_loss, shortfall_test, traffic_light
-from volstudy.simulate.risk import false_alarm_rates, worst_zone_chances
+from volstudy.simulate.risk import false_alarm_rates
 
 # Tail probability, days, breaches, then Kupiec's statistic and p-value, the independence statistic, and the conditional
 # coverage statistic and p-value, from VaRTest in rugarch 1.5.6 on R 4.2.2.
@@ -94,12 +94,6 @@ def test_overlapping_periods_are_tested_in_subsamples():
 def test_traffic_light_is_basels_table():
     assert [traffic_light(count) for count in range(12)] == ["green"] * 5 + ["yellow"] * 5 + ["red"] * 2
     assert traffic_light(0, n=3) == "green"
-
-
-def test_the_worst_of_several_years_leaves_the_green_zone_far_more_often_than_one_year():
-    one, four = (worst_zone_chances(days, 250, 0.99, 2000, seed=0) for days in (250, 1000))
-    assert one.green == pytest.approx(stats.binom.cdf(4, 250, 0.01), abs=0.02)
-    assert four.green < stats.binom.cdf(4, 250, 0.01) ** 4
 
 
 def test_quantile_loss_by_hand_and_at_its_minimum():

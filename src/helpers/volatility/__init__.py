@@ -3,7 +3,6 @@
 from helpers.moved import moved_names
 from helpers.volatility.arfima import Arfima, ArfimaFit, fit_arfima
 from helpers.volatility.averages import Ewma
-from helpers.volatility.diagnostics import autocorrelation_p, feedback_test
 from helpers.volatility.forecaster import forecaster
 from helpers.volatility.garch import news_impact, persistence
 from helpers.volatility.garch_fit import fit_garch
@@ -30,8 +29,6 @@ __all__ = [
     "RealizedGarch",
     "RollingForecasts",
     "arfima_autocovariance",
-    "autocorrelation_p",
-    "feedback_test",
     "fit_arfima",
     "fit_garch",
     "fit_garji",

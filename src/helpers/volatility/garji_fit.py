@@ -137,13 +137,6 @@ def fit_garji(
     )
 
 
-def feedback_gain(returns: ArrayLike, start: Params, terms: int) -> float:
-    """The log-likelihood that full feedback adds, climbing from the simplified model's peak nearest to `start`."""
-    percent = percent_returns(returns, MINIMUM, "GARJI")
-    x, simple, _ = _climb(percent, as_vector(start)[: len(SIMPLE)], terms, 1e-4)
-    return max(_climb(percent, as_vector(x), terms, 1e-4)[1] - simple, 0.0)
-
-
 @dataclass(frozen=True)
 class Garji:
     """GARJI for `rolling_forecasts`; `full` and `terms` are as in `fit_garji`.

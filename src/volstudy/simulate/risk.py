@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from arch.univariate import GARCH, StudentsT, ZeroMean
 
-from helpers.risk import backtest, exact_kupiec_p, following_return, parametric_risk, shortfall_test, traffic_light
+from helpers.risk import backtest, exact_kupiec_p, following_return, parametric_risk, shortfall_test
 from helpers.units import PERCENT, TRADING_DAYS
 
 # Omega (for percent returns), alpha and beta of a typical stock index, with a long-run volatility of 22%.
@@ -58,10 +58,3 @@ def false_alarm_rates(
     rates.loc["shortfall", "textbook"] = np.nan
     rates.loc["any"] = np.delete(rejected, tests.index("overlapping"), axis=1).any(axis=1).mean(axis=0)
     return rates if whole else rates.drop(["independence", "any"])
-
-
-def worst_zone_chances(days: int, window: int, level: float, samples: int, seed: int) -> pd.Series:
-    """How often the worst `window` days, out of `days` under a correct VaR, fall in each zone of the traffic light."""
-    breaches = pd.DataFrame(np.random.default_rng(seed).random((days, samples)) < 1 - level)
-    zones = breaches.rolling(window).sum().max().map(lambda count: traffic_light(count, window, level))
-    return zones.value_counts(normalize=True).reindex(["green", "yellow", "red"], fill_value=0.0)
