@@ -11,6 +11,7 @@ myst_heading_anchors = 3
 
 default_role = "code"
 autodoc_member_order = "bysource"
+autodoc_typehints = "none"  # spelled out, ArrayLike alone would fill three lines
 
 html_theme = "furo"
 html_title = project
@@ -18,4 +19,3 @@ html_static_path = ["_static"]
 html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
-autodoc_typehints = "none"  # spelled out, ArrayLike alone would fill three lines
